@@ -1,0 +1,1 @@
+"""The simulator: it knows fish, and nothing of optimisers, MPI or HDF5."""

@@ -1,0 +1,3 @@
+"""Fast, parallel, restartable fits of simulation models."""
+
+__all__: list[str] = []

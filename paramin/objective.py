@@ -1,0 +1,77 @@
+"""The one interface between the platform and whatever it fits."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Every parameter of an objective, fixed ones included, in the order of a point."""
+
+    names: tuple[str, ...]
+    values: Floats
+    lower: Floats
+    upper: Floats
+    free: NDArray[np.bool_]
+
+    def points(self, free_values: Floats) -> Floats:
+        """Complete each row of free values with the fixed ones."""
+        points = np.tile(self.values, (len(free_values), 1))
+        points[:, self.free] = free_values
+        return points
+
+
+@dataclass(frozen=True)
+class Component:
+    """One term of the total score."""
+
+    name: str
+    weight: float = 1.0
+    kind: str = "score"
+    #: Its share of a row of residuals. Their squares sum to the score, or to a part of it.
+    residual_count: int = 0
+    #: A wall that is zero at any sensible point, such as understocking, and not a data set.
+    is_penalty: bool = False
+    can_be_negative: bool = False
+    #: The observed cells above zero: the degrees of freedom in reweighting.
+    observations: int = 0
+
+
+@dataclass(frozen=True)
+class Evaluations:
+    """Unweighted results, one row per point. A point that failed scores infinity."""
+
+    scores: Floats
+    #: The components' residuals side by side, where they were asked for.
+    residuals: Floats | None = None
+
+
+class Objective(Protocol):
+    """A pure function of the point. It is pickled to reach other ranks, never to a file."""
+
+    @property
+    def parameters(self) -> Parameters: ...
+
+    @property
+    def components(self) -> tuple[Component, ...]: ...
+
+    def prepare(self) -> None:
+        """Do slow work, such as compiling, before the first evaluation in this process."""
+
+    def evaluate(self, points: Floats, *, residuals: bool = False) -> Evaluations:
+        """Score each row of `points`. Neighbouring rows may share work, but never a digit."""
+
+
+def weighted_totals(scores: Floats, weights: Floats) -> Floats:
+    """Total each row from left to right, so that no digit depends on the batch it came in."""
+    used = weights != 0
+    if not used.any():
+        return np.zeros(len(scores))
+    with np.errstate(over="ignore", invalid="ignore"):
+        totals = np.cumsum(scores[:, used] * weights[used], axis=1)[:, -1]
+    return np.where(np.isfinite(totals), totals, np.inf)
