@@ -1,0 +1,1 @@
+"""Gadget's text files, read into frozen dataclasses that remember file and line."""
