@@ -1,0 +1,22 @@
+"""How large a model may be. Each limit is far above real models and is checked before allocating."""
+
+FILE_BYTES = 128 * 2**20
+TOTAL_BYTES = 512 * 2**20  # of all files, each counted as often as it is named
+FILE_REFERENCES = 100_000
+FORMULA_DEPTH = 100
+
+STEPS = 100_000  # in the whole run
+STEPS_PER_YEAR = 1_000
+SUBSTEPS = 1_000
+AREAS = 500
+AGE = 500
+LENGTH_GROUPS = 5_000  # in one grid
+LABELS = 5_000  # in one aggregation file
+ENTITIES = 1_000  # stocks, fleets, other foods, likelihood components or printers, of each
+TAGGING_EXPERIMENTS = 10_000
+MVN_LAG = 1_000
+PRECISION = 100
+WHOLE_NUMBER = 10**9  # a year, for one
+CELLS = 50_000_000  # in any one table that a model implies
+
+PROBLEMS_PER_FILE = 20  # the rest are not listed
