@@ -1,0 +1,96 @@
+"""Which optimisers a fit runs, with their settings."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+
+from paramin.errors import InputError
+from paramin.optimisers.annealing import Annealing, AnnealingSettings
+from paramin.optimisers.base import Optimiser, Problem
+from paramin.optimisers.hooke import HookeJeeves, HookeSettings
+from paramin.optimisers.optinfo import Entry, Section, read_seed, read_settings, unexpected
+from paramin.optimisers.search import Search
+from paramin.optimisers.sequence import Repeat, Sequence
+from paramin.optimisers.settings import Settings
+
+#: By the name of their optinfo section.
+OPTIMISERS: dict[str, tuple[type[Search], type[Settings]]] = {
+    "simann": (Annealing, AnnealingSettings),
+    "hooke": (HookeJeeves, HookeSettings),
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    #: The name of each optimiser in `OPTIMISERS`, with its settings.
+    steps: tuple[tuple[str, Settings], ...]
+    repeat: Repeat | None = None
+    #: The optinfo file's seed, if it gives one.
+    seed: int | None = None
+    #: What the user should be told of how their file was read. They are not stored.
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    def to_json(self) -> str:
+        steps = [{"optimiser": name, **asdict(settings)} for name, settings in self.steps]
+        repeat = asdict(self.repeat) if self.repeat else None
+        return json.dumps({"steps": steps, "repeat": repeat, "seed": self.seed})
+
+    @classmethod
+    def from_json(cls, text: str) -> "Plan":
+        stored = json.loads(text)
+        steps = []
+        for values in stored["steps"]:
+            name = values.pop("optimiser")
+            steps.append((name, OPTIMISERS[name][1](**values)))
+        repeat = Repeat(**stored["repeat"]) if stored["repeat"] else None
+        return cls(tuple(steps), repeat, stored["seed"])
+
+
+def default_plan() -> Plan:
+    return Plan((("simann", AnnealingSettings()), ("hooke", HookeSettings())))
+
+
+def plan_from_sections(sections: Iterable[Section]) -> Plan:
+    """Read an optinfo file's sections. What comes before the first is a section with no name."""
+    steps: list[tuple[str, Settings]] = []
+    warnings: list[str] = []
+    repeat = seed = None
+    for heading, where, pairs in sections:
+        name = heading.strip("[]").lower()
+        entries = []
+        for entry in map(Entry._make, pairs):
+            if entry.key.lower() == "seed":
+                seed = read_seed(entry)
+            else:
+                entries.append(entry)
+        if name in OPTIMISERS:
+            settings, conflict = read_settings(OPTIMISERS[name][1], entries, warnings).consistent()
+            warnings += [f"{where}: {conflict}"] if conflict else []
+            steps.append((name, settings))
+        elif name == "repeat":
+            if repeat:
+                raise InputError(f"{where}: a second [repeat]; one repeats the whole sequence")
+            repeat = read_settings(Repeat, entries, warnings)
+        elif name == "bfgs":
+            warnings.append(f"{where}: [bfgs] is not supported yet, and is skipped")
+        elif name:
+            raise unexpected(where, f"[{name}]", [f"[{key}]" for key in (*OPTIMISERS, "repeat")])
+        elif entries:
+            raise unexpected(entries[0].where, entries[0].key, [f"[{key}]" for key in OPTIMISERS])
+    if not steps:
+        warnings.append("the optinfo file names no optimiser, so the default search is used")
+    return Plan(tuple(steps) or default_plan().steps, repeat, seed, tuple(warnings))
+
+
+def default_width(ranks: int, free_parameter_count: int) -> int:
+    """A multiple of the ranks that evaluate.
+
+    Several points for each hide the cost of a round, but the moves of one round conflict when
+    they cover more than about a third of the parameters.
+    """
+    return ranks * min(max(free_parameter_count // (3 * ranks), 1), 8)
+
+
+def build(plan: Plan, problem: Problem) -> Optimiser:
+    steps = tuple((OPTIMISERS[name][0], settings) for name, settings in plan.steps)
+    return Sequence(steps, plan.repeat, problem)
