@@ -21,6 +21,8 @@ class Problem:
     seed: int
     #: How many points a round should hold. It decides the digits; the number of ranks never does.
     width: int
+    #: Values that show each parameter's natural size, where `start` may not.
+    typical: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -7,16 +7,22 @@ from dataclasses import asdict, dataclass, field
 from paramin.errors import InputError
 from paramin.optimisers.annealing import Annealing, AnnealingSettings
 from paramin.optimisers.base import Optimiser, Problem
+from paramin.optimisers.bfgs import Bfgs, BfgsSettings
 from paramin.optimisers.hooke import HookeJeeves, HookeSettings
+from paramin.optimisers.marquardt import Marquardt, MarquardtSettings
 from paramin.optimisers.optinfo import Entry, Section, read_seed, read_settings, unexpected
 from paramin.optimisers.search import Search
 from paramin.optimisers.sequence import Repeat, Sequence
 from paramin.optimisers.settings import Settings
+from paramin.optimisers.starts import Starts, StartsSettings
 
 #: By the name of their optinfo section.
 OPTIMISERS: dict[str, tuple[type[Search], type[Settings]]] = {
     "simann": (Annealing, AnnealingSettings),
     "hooke": (HookeJeeves, HookeSettings),
+    "bfgs": (Bfgs, BfgsSettings),
+    "lm": (Marquardt, MarquardtSettings),
+    "auto": (Starts, StartsSettings),
 }
 
 
@@ -47,7 +53,7 @@ class Plan:
 
 
 def default_plan() -> Plan:
-    return Plan((("simann", AnnealingSettings()), ("hooke", HookeSettings())))
+    return Plan((("auto", StartsSettings()),))
 
 
 def plan_from_sections(sections: Iterable[Section]) -> Plan:
@@ -71,8 +77,6 @@ def plan_from_sections(sections: Iterable[Section]) -> Plan:
             if repeat:
                 raise InputError(f"{where}: a second [repeat]; one repeats the whole sequence")
             repeat = read_settings(Repeat, entries, warnings)
-        elif name == "bfgs":
-            warnings.append(f"{where}: [bfgs] is not supported yet, and is skipped")
         elif name:
             raise unexpected(where, f"[{name}]", [f"[{key}]" for key in (*OPTIMISERS, "repeat")])
         elif entries:

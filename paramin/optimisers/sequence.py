@@ -61,7 +61,8 @@ class Sequence:
         self.all_movable = bool(self.movable.all())
         lower, upper = lower[self.movable], upper[self.movable]
         start = np.clip(self.whole_start[self.movable], lower, upper)
-        self.problem = replace(problem, start=start, lower=lower, upper=upper)
+        typical = start if problem.typical is None else problem.typical[self.movable]
+        self.problem = replace(problem, start=start, lower=lower, upper=upper, typical=typical)
         self.steps, self.repeat = steps, repeat
         if not len(start):
             self.steps, self.repeat = ((StartOnly, Settings()),), None

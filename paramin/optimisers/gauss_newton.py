@@ -1,0 +1,83 @@
+"""Reduces a batch of residuals to the gradient and curvature of a group of components."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from paramin.objective import Component, Evaluations, Floats, weighted_totals
+from paramin.optimisers.descent import Differences
+
+#: The numbers in one block of the Jacobian: few enough to stay in the processor's cache.
+BLOCK_SIZE = 2**17
+#: A change in the remainder below this share of the score is rounding error.
+ROUNDING = 1e-13
+
+
+@dataclass
+class Quadratic:
+    """score = sum of weight * residual^2 + remainder. The Hessian is that of the sum, 2 J'WJ."""
+
+    gradient: Floats
+    hessian: Floats
+    #: The remainder's share of `gradient`.
+    remainder_gradient: Floats
+    score: float = 0.0
+
+    @classmethod
+    def zero(cls, count: int) -> "Quadratic":
+        return cls(np.zeros(count), np.zeros((count, count)), np.zeros(count))
+
+
+def reduce(
+    components: tuple[Component, ...],
+    weights: Floats,
+    results: Evaluations,
+    differences: Differences,
+) -> Quadratic:
+    """The model of the components under `weights`. Only a block of the Jacobian ever exists."""
+    count = len(differences.spans)
+    ahead, behind = differences.ahead, differences.behind
+    central = behind.nonzero()[0]
+    # With d the change in the residuals r: the sums of d d', of d r, and of the change in r^2.
+    products, slopes, squares = np.zeros((count, count)), np.zeros(count), np.zeros(count)
+    for weight, block in _blocks(components, weights, results.residuals):
+        changes = block[ahead]
+        changes -= block[0]
+        squares += weight * (np.einsum("ij,ij->i", changes, changes) + 2 * (changes @ block[0]))
+        if len(central):
+            back = block[behind[central]] - block[0]
+            squares[central] -= weight * (np.einsum("ij,ij->i", back, back) + 2 * (back @ block[0]))
+            changes[central] -= back
+        slopes += weight * (changes @ block[0])
+        products += weight * (changes @ changes.T)
+    totals = weighted_totals(results.scores, weights)
+    if not (np.isfinite(products).all() and np.isfinite(squares).all()):
+        # The residuals are of no use, so the whole score is the remainder.
+        products[:] = slopes[:] = squares[:] = 0
+    remainder = totals[ahead] - totals[behind] - squares
+    size = weighted_totals(np.abs(results.scores[:1]), np.abs(weights))[0]
+    if products.any():
+        remainder[np.abs(remainder) <= ROUNDING * (size + np.abs(squares))] = 0
+    spans = differences.spans
+    return Quadratic(
+        gradient=(2 * slopes + remainder) / spans,
+        hessian=2 * products / spans / spans[:, None],
+        remainder_gradient=remainder / spans,
+        score=float(totals[0]),
+    )
+
+
+def _blocks(
+    components: tuple[Component, ...], weights: Floats, residuals: Floats | None
+) -> list[tuple[float, Floats]]:
+    """Views of the residuals of each component that has a positive weight."""
+    if residuals is None:
+        return []
+    size = max(BLOCK_SIZE // len(residuals), 512)
+    blocks, end = [], 0
+    for component, weight in zip(components, weights.tolist(), strict=True):
+        start, end = end, end + component.residual_count
+        if weight > 0:
+            edges = range(start, end, size)
+            blocks += [(weight, residuals[:, edge : min(edge + size, end)]) for edge in edges]
+    return blocks
