@@ -1,4 +1,4 @@
-"""How large a model may be. Each limit is far above real models and is checked before allocating."""
+"""How large a model may be. Each limit is far above real models, and is checked in advance."""
 
 FILE_BYTES = 128 * 2**20
 TOTAL_BYTES = 512 * 2**20  # of all files, each counted as often as it is named
@@ -11,12 +11,14 @@ SUBSTEPS = 1_000
 AREAS = 500
 AGE = 500
 LENGTH_GROUPS = 5_000  # in one grid
+LENGTH = 1_000_000
+GROUP_WIDTH = 1e-6  # the least
 LABELS = 5_000  # in one aggregation file
 ENTITIES = 1_000  # stocks, fleets, other foods, likelihood components or printers, of each
 TAGGING_EXPERIMENTS = 10_000
 MVN_LAG = 1_000
 PRECISION = 100
 WHOLE_NUMBER = 10**9  # a year, for one
-CELLS = 50_000_000  # in any one table that a model implies
+CELLS = 20_000_000  # in any one table that a model implies
 
 PROBLEMS_PER_FILE = 20  # the rest are not listed

@@ -16,7 +16,7 @@ Amounts = Mapping[tuple[int, int], Formula]  # (step, area) -> amount; absent me
 
 @dataclass(frozen=True)
 class Prey:
-    grid: LengthGrid  # it overlaps the stock's grid, but may start or end elsewhere
+    grid: LengthGrid  # it covers the stock's grid, and is no finer
     energy: Variable
 
 

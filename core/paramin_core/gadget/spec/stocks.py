@@ -85,7 +85,7 @@ class Cohorts:
 class Target:
     """A stock that receives fish. Targets are distinct and come in `ModelSpec.stocks` order."""
 
-    stock: int  # its grid overlaps the source's, except in spawning; it may lack ages or areas
+    stock: int  # it lives on the areas concerned, but may lack some ages and lengths
     ratio: Formula
     where: Where
 

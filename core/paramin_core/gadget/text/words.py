@@ -35,8 +35,8 @@ def starts_like_a_value(word: str) -> bool:
 
 
 def is_heading(words: list[str]) -> bool:
-    """True for a line of column names: several words, and no value among them."""
-    return len(words) > 1 and not any(number(word) is not None or word[0] == "#" for word in words)
+    """True for a line of column names: several words, and no number among them."""
+    return len(words) > 1 and all(number(word.strip('"')) is None for word in words)
 
 
 def not_a_number(word: str, expected: str = "a number") -> str:
@@ -82,3 +82,8 @@ def listed(words: Iterable[str], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def repeated_rows(count: int) -> str:
+    which = "this row repeats" if count == 1 else f"{count:,} rows, starting here, repeat"
+    return f"{which} an earlier one, and only the last counts"

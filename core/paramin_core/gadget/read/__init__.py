@@ -1,0 +1,5 @@
+"""Readers for each part of a model, from a cursor to dataclasses."""
+
+from paramin_core.gadget.read.main import read_model
+
+__all__ = ["read_model"]

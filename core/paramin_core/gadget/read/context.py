@@ -1,0 +1,176 @@
+"""What the readers of a model share: its files, its names, its switches and the report."""
+
+import math
+import random
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TypeVar
+
+from paramin_core.errors import ModelError, Where
+from paramin_core.gadget import limits
+from paramin_core.gadget.arithmetic import switches_in
+from paramin_core.gadget.spec import Fleet, Formula, OtherFood, Stock, Switch, Tagging, Time
+from paramin_core.gadget.text import words
+from paramin_core.gadget.text.cursor import Cursor
+from paramin_core.gadget.text.files import Files
+from paramin_core.gadget.text.report import Report
+from paramin_core.gadget.text.tables import OUTSIDE_RUN, DropRow, Row, Table
+from paramin_core.gadget.text.words import quoted
+
+T = TypeVar("T")
+
+
+class Names:
+    """The things of one kind, by name. None marks a place that this kind may not refer to."""
+
+    def __init__(
+        self,
+        kind: str,
+        names: Sequence[str | None],
+        complete: bool = True,
+        excluded: Mapping[str, str] = {},
+    ) -> None:
+        self.kind = kind
+        self.names = names
+        self.complete = complete  # if some file was unreadable, an unknown name proves nothing
+        self.excluded = excluded  # why some names that the model has may not be used here
+        self.index = {name.lower(): at for at, name in enumerate(names) if name is not None}
+
+    def of(self, indices: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.names[index] or "" for index in indices)
+
+    def unknown(self, name: str) -> str:
+        known = [name for name in self.names if name is not None]
+        missing = f"there is no {self.kind} named {quoted(name)}"
+        return self.excluded.get(name.lower()) or missing + words.suggestion(name, known)
+
+    def take(self, cursor: Cursor) -> int | None:
+        name = cursor.word(f"the name of a {self.kind}")
+        found = self.index.get(name.lower())
+        if found is None and self.complete:
+            cursor.report.error(cursor.last, self.unknown(name))
+        return found
+
+    def take_one(self, cursor: Cursor) -> int:
+        found = self.take(cursor)
+        if found is None:
+            raise ModelError([])
+        return found
+
+    def take_list(self, cursor: Cursor, *until: str) -> tuple[int, ...]:
+        """At least one name, and none twice."""
+        if not cursor.before(*until, known=self.index):
+            cursor.fail(f"the name of a {self.kind}")
+        found: dict[int, None] = {}
+        while cursor.before(*until, known=self.index):
+            name, index = cursor.peek(), self.take(cursor)
+            if index in found:
+                cursor.report.error(cursor.last, f"{quoted(name)} is named twice")
+            elif index is not None:
+                found[index] = None
+            elif cursor.report.is_full(cursor.source.name):
+                raise ModelError([])
+        return tuple(found)
+
+
+class Context:
+    """Filled in as reading goes on. A thing that could not be read is None in its list."""
+
+    time: Time
+    area_index: dict[int, int]
+    stock_names: Names
+    eaten_stock_names: Names
+    eating_stock_names: Names
+    prey_names: Names
+    predator_names: Names
+    fleet_names: Names
+    tag_names: Names
+    component_names: Names
+
+    def __init__(self, files: Files, seed: int) -> None:
+        self.files = files
+        self.report = Report()
+        self.draw = random.Random(f"rand {seed}").random
+        self.stocks: list[Stock | None] = []
+        self.tags: list[Tagging | None] = []
+        self.other_food: list[OtherFood | None] = []
+        self.fleets: list[Fleet | None] = []
+        self.releases: dict[str, dict[str, Table]] = {}  # by file, then by experiment
+        self._switches: dict[str, Switch] = {}
+        self._in_use: set[str] = set()
+        self.discarding = False  # while reading formulas that the model then leaves out
+
+    @property
+    def switches(self) -> tuple[Switch, ...]:
+        return tuple(switch for key, switch in self._switches.items() if key in self._in_use)
+
+    def use(self, formulas: Iterable[Formula]) -> None:
+        """Record the switches of some formulas. The order of the calls is Gadget's own."""
+        for formula in formulas:
+            for switch in switches_in(formula):
+                first = self._switches.setdefault(switch.key, switch)
+                if not self.discarding:
+                    self._in_use.add(switch.key)
+                if first.initial != switch.initial:
+                    self.report.error(
+                        switch.where,
+                        f"the switch {quoted(switch.name)} starts at {switch.initial:g} here, "
+                        f"but at {first.initial:g} in {first.where}",
+                    )
+
+    def open(self, parent: Cursor) -> Cursor:
+        """The file that the next word names."""
+        name = parent.word("the name of a file")
+        source = self.files.read(name, parent.last)
+        chain = (*parent.named_by, parent.source.name)
+        if source.name in chain:
+            loop = " -> ".join((*chain[chain.index(source.name) :], source.name))
+            raise ModelError.at(parent.last, f"a file may not refer to itself: {loop}")
+        return Cursor(source, self.report, chain)
+
+    def read_file(self, parent: Cursor, read: Callable[[Cursor], T]) -> T | None:
+        """Read the file that the next word names. Its failure does not stop the parent."""
+        if parent.done:
+            parent.fail("the name of a file")
+        return self.report.attempt(lambda: read(self.open(parent)))
+
+    def step_of(self, row: Row) -> int:
+        step = self.time.index(row.whole("year"), row.whole("step"))
+        if step is None:
+            raise DropRow(OUTSIDE_RUN)
+        return step
+
+    def area_of(self, row: Row, own_areas: Sequence[int]) -> int:
+        area = self.area_index.get(row.whole("area"))
+        if area is None or area not in own_areas:
+            raise DropRow("the area is not among its 'livesonareas'")
+        return area
+
+    def warn_of_repeats(self, repeats: Sequence[Where]) -> None:
+        if repeats:
+            self.report.warn(repeats[0], "dropped-rows", words.repeated_rows(len(repeats)))
+
+    def known_areas(self, numbers: Iterable[int], where: Where) -> list[int]:
+        """Gadget only warns of an unknown area, which then takes no part."""
+        found = []
+        for number in numbers:
+            if number in self.area_index:
+                found.append(self.area_index[number])
+            else:
+                message = f"area {number} is not in the area file, and is left out"
+                self.report.warn(where, "ignored", message)
+        return found
+
+
+def check_size(where: Where, what: str, **extents: int) -> None:
+    if math.prod(extents.values()) > limits.CELLS:
+        shape = " x ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in extents.items())
+        raise ModelError.at(
+            where, f"{what} needs {shape}, past the limit of {limits.CELLS:,} cells"
+        )
+
+
+def needed(value: T | None) -> T:
+    """Give up, without a further message, on what depends on something that failed."""
+    if value is None:
+        raise ModelError([])
+    return value

@@ -1,0 +1,204 @@
+"""Length grids and aggregation files, and whether two grids fit together."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from paramin_core.errors import ModelError, Where
+from paramin_core.gadget import limits
+from paramin_core.gadget.read.context import Context
+from paramin_core.gadget.spec import Groups, LengthGrid
+from paramin_core.gadget.spec.frame import LENGTH_TOLERANCE, Floats, Indices
+from paramin_core.gadget.text import words
+from paramin_core.gadget.text.cursor import Cursor
+from paramin_core.gadget.text.report import Report
+from paramin_core.gadget.text.words import quoted
+
+# Stand-ins for what could not be read. They are empty, and every check passes them over.
+UNREAD_GRID = LengthGrid(np.array([math.nan]), np.empty(0), math.nan, (), Where(""))
+UNREAD_GROUPS = Groups((), (), Where(""))
+
+
+def even_grid(minimum: float, maximum: float, dl: float, where: Where) -> LengthGrid:
+    if math.isnan(minimum + maximum + dl):
+        return UNREAD_GRID
+    span = f"lengths from {minimum:g} to {maximum:g} in steps of {dl:g}"
+    if minimum < 0 or dl <= 0 or (maximum - minimum) / dl + LENGTH_TOLERANCE < 1:
+        raise ModelError.at(where, f"{span} do not make any length group")
+    groups = (maximum - minimum) / dl + LENGTH_TOLERANCE
+    if groups >= limits.LENGTH_GROUPS + 1:
+        limit = f"past the limit of {limits.LENGTH_GROUPS:,}"
+        raise ModelError.at(where, f"{span} make {groups:.3g} length groups, {limit}")
+    lower = minimum + dl * np.arange(int(groups))
+    return _checked(LengthGrid(np.append(lower, maximum), lower + dl * 0.5, dl, (), where))
+
+
+def grid_from_edges(edges: Sequence[float], labels: Sequence[str], where: Where) -> LengthGrid:
+    bounds = np.array(edges)
+    if np.isnan(bounds).any():
+        return UNREAD_GRID
+    if bounds[0] < 0 or (bounds[1:] <= bounds[:-1]).any():
+        raise ModelError.at(where, "lengths must increase, and may not be negative")
+    widths = np.diff(bounds)
+    dl = float(widths[0])
+    if (abs(widths - dl) >= LENGTH_TOLERANCE).any():
+        return _checked(
+            LengthGrid(bounds, bounds[:-1] / 2 + bounds[1:] / 2, 0.0, tuple(labels), where)
+        )
+    lower = bounds[0] + dl * np.arange(len(widths))
+    return _checked(
+        LengthGrid(np.append(lower, bounds[-1]), lower + dl * 0.5, dl, tuple(labels), where)
+    )
+
+
+def _checked(grid: LengthGrid) -> LengthGrid:
+    if grid.maximum > limits.LENGTH or np.diff(grid.edges).min() < limits.GROUP_WIDTH:
+        raise ModelError.at(
+            grid.where,
+            f"lengths must stay within the limit of {limits.LENGTH:,}, "
+            f"in groups at least {limits.GROUP_WIDTH:g} wide",
+        )
+    return grid
+
+
+def length_file(context: Context, cursor: Cursor) -> LengthGrid:
+    return context.read_file(cursor, _length_groups) or UNREAD_GRID
+
+
+def age_file(context: Context, cursor: Cursor) -> Groups:
+    return context.read_file(cursor, lambda file: _groups(file, "an age")) or UNREAD_GROUPS
+
+
+def label_file(context: Context, cursor: Cursor) -> Groups:
+    """A length file of which only the labels count."""
+
+    def read(file: Cursor) -> Groups:
+        file.skip_heading()
+        where = file.where
+        labels: dict[str, str] = {}
+        while not labels or not file.done:
+            take_label(file, labels)
+            file.number("a length")
+            while not file.at_line_start:
+                file.number("a length")
+        return Groups(tuple(labels.values()), ((),) * len(labels), where)
+
+    return context.read_file(cursor, read) or UNREAD_GROUPS
+
+
+def area_file(context: Context, cursor: Cursor) -> Groups:
+    def read(file: Cursor) -> Groups:
+        groups = _groups(file, "an area")
+        members = tuple(tuple(context.known_areas(row, groups.where)) for row in groups.members)
+        return Groups(groups.labels, members, groups.where)
+
+    return context.read_file(cursor, read) or UNREAD_GROUPS
+
+
+def take_label(cursor: Cursor, labels: dict[str, str]) -> None:
+    """Add the next word to the labels, which are held by their lower case."""
+    label = cursor.word("a label")
+    if label.lower() in labels:
+        raise ModelError.at(cursor.last, f"the label {quoted(label)} is used twice")
+    if len(labels) == limits.LABELS:
+        raise ModelError.at(cursor.last, f"this file is past the limit of {limits.LABELS:,} groups")
+    labels[label.lower()] = label
+
+
+def _length_groups(cursor: Cursor) -> LengthGrid:
+    cursor.skip_heading()
+    where = cursor.where
+    labels: dict[str, str] = {}
+    edges: list[float] = []
+    while not labels or not cursor.done:
+        take_label(cursor, labels)
+        lower, upper = cursor.number("the lower length"), cursor.number("the upper length")
+        if edges and abs(lower - edges[-1]) > 0:
+            message = f"this group starts at {lower:g}, but the one before ends at {edges[-1]:g}"
+            cursor.report.error(cursor.last, message)
+        if upper <= lower:
+            raise ModelError.at(cursor.last, f"the group from {lower:g} to {upper:g} is empty")
+        edges += [upper] if edges else [lower, upper]
+    return grid_from_edges(edges, list(labels.values()), where)
+
+
+def _groups(cursor: Cursor, member: str) -> Groups:
+    cursor.skip_heading()
+    where = cursor.where
+    labels: dict[str, str] = {}
+    members = []
+    while not labels or not cursor.done:
+        take_label(cursor, labels)
+        if not cursor.values_follow() and cursor.at_line_start:
+            label = quoted(list(labels.values())[-1])
+            raise ModelError.at(cursor.last, f"expected {member} after the label {label}")
+        row = [cursor.whole(member)]
+        while not cursor.at_line_start:
+            row.append(cursor.whole(member))
+        members.append(tuple(row))
+    return Groups(tuple(labels.values()), tuple(members), where)
+
+
+def groups_holding(grid: LengthGrid, lengths: Floats | float) -> Indices:
+    """The group of each length in a table, or -1. Unlike elsewhere, the top edge is outside."""
+    groups = np.searchsorted(grid.edges, lengths, side="right") - 1
+    return np.where(groups < len(grid), groups, -1)
+
+
+def describe(grid: LengthGrid) -> str:
+    spacing = f"by {grid.dl:g}" if grid.dl else f"in {words.counted(len(grid), 'uneven group')}"
+    return f"{grid.minimum:g} to {grid.maximum:g} {spacing} ({grid.where})"
+
+
+def overlap(first: LengthGrid, second: LengthGrid) -> bool:
+    shared = min(first.maximum, second.maximum) - max(first.minimum, second.minimum)
+    return shared >= LENGTH_TOLERANCE
+
+
+def same_spacing(first: LengthGrid, second: LengthGrid) -> bool:
+    return abs(first.dl - second.dl) < LENGTH_TOLERANCE
+
+
+def cutting_edge(fine: LengthGrid, coarse: LengthGrid) -> float | None:
+    """An edge of the coarse grid that lies inside a group of the fine one, if there is one."""
+    inside = coarse.edges[(coarse.edges > fine.minimum) & (coarse.edges < fine.maximum)]
+    above = np.searchsorted(fine.edges, inside)
+    gaps = np.minimum(fine.edges[above] - inside, inside - fine.edges[above - 1])
+    cutting = inside[gaps > LENGTH_TOLERANCE]
+    return float(cutting[0]) if len(cutting) else None
+
+
+def _nests(fine: LengthGrid, coarse: LengthGrid) -> bool:
+    """Gadget's test, which passes grids of equal spacing and spares the last shared group."""
+    if same_spacing(fine, coarse):
+        return True
+    edge = cutting_edge(fine, coarse)
+    last = fine.group_of(min(fine.maximum, coarse.maximum))
+    return edge is None or fine.group_of(edge) >= last
+
+
+def require_nested(report: Report, fine: LengthGrid, coarse: LengthGrid, where: Where) -> None:
+    """Each group of the fine grid must lie within one group of the coarse grid."""
+    if not len(fine) or not len(coarse):
+        return
+    both = f"the length groups {describe(coarse)} and {describe(fine)}"
+    if not overlap(fine, coarse):
+        report.error(where, f"{both} do not overlap")
+    elif not _nests(fine, coarse):
+        edge = cutting_edge(fine, coarse)
+        report.error(where, f"{both} do not line up: {edge:g} cuts a group of the second")
+
+
+def require_convertible(report: Report, source: LengthGrid, to: LengthGrid, where: Where) -> None:
+    """Between evenly spaced grids Gadget goes by mid-lengths, so they need only overlap."""
+    if not (source.dl and to.dl and overlap(source, to)):
+        require_nested(report, source, to, where)
+
+
+def require_cover(report: Report, stock: LengthGrid, coarse: LengthGrid, where: Where) -> None:
+    if coarse.minimum > stock.minimum or coarse.maximum < stock.maximum:
+        message = f"the length groups {describe(coarse)} must cover the stock's, {describe(stock)}"
+        report.error(where, message)
+    else:
+        require_nested(report, stock, coarse, where)
