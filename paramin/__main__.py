@@ -1,0 +1,3 @@
+from paramin.cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,26 @@
+"""paramin eval: the component scores at the point in the parameter file."""
+
+import argparse
+
+import numpy as np
+
+from paramin.cli.models import load_model
+from paramin.cli.options import add_model_options
+from paramin.cli.summary import components_text
+from paramin.cli.terminal import say, warn
+from paramin.parallel.evaluator import Evaluator
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    model = load_model(args)
+    warn(model.warnings)
+    objective = model.objective
+    scores = Evaluator().evaluate(objective, objective.parameters.values[np.newaxis]).scores[0]
+    names = [component.name for component in objective.components]
+    weights = np.array([component.weight for component in objective.components], dtype=float)
+    say(components_text(names, weights, scores, digits=15))
+    return 0

@@ -1,0 +1,98 @@
+"""The `paramin` command. A command's module is imported only when it is used."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
+from functools import partial
+from io import StringIO
+from types import ModuleType
+
+from paramin.errors import InputError, RunError, describe
+from paramin.parallel import launcher
+from paramin.parallel.stop import Abandoned
+from paramin_core.errors import ModelError
+
+#: Each is a module here with `add_arguments(parser)`, and with `run(args)` or, if it can use
+#: several ranks, `run_on_ranks(args, evaluator)`. Both return the exit status.
+COMMANDS = {
+    "fit": "fit a model, or carry on with its fit",
+    "resume": "carry on with a run",
+    "status": "show how far a run is",
+    "eval": "show a model's component scores at one point",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    launcher.use_one_thread()
+    return explain_failures(partial(_run, list(sys.argv[1:] if argv is None else argv)))
+
+
+def command_module(name: str) -> ModuleType:
+    return importlib.import_module(f"paramin.cli.{name}")
+
+
+def explain_failures(action: Callable[[], int]) -> int:
+    """Turn an exception into one message and an exit status."""
+    try:
+        status = action()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (KeyboardInterrupt, Abandoned):
+        return launcher.RESUMABLE
+    except Exception as error:
+        if os.environ.get("PARAMIN_TRACEBACK"):
+            raise
+        is_explained = isinstance(error, InputError | ModelError | RunError)
+        print(f"paramin: error: {error if is_explained else describe(error)}", file=sys.stderr)
+        return 2 if isinstance(error, InputError | ModelError) else 1
+    return status
+
+
+def _run(argv: list[str]) -> int:
+    launch = launcher.detect()
+    is_worker = launch is not None and launch.rank > 0
+    try:
+        with ExitStack() as stack:
+            if is_worker:
+                stack.enter_context(redirect_stdout(StringIO()))
+                stack.enter_context(redirect_stderr(StringIO()))
+            args = _parser(argv).parse_args(argv)
+    except SystemExit as ended:
+        return 0 if is_worker else int(ended.code or 0)
+    args.argv = argv
+    module = command_module(args.command)
+    if not hasattr(module, "run_on_ranks"):
+        return 0 if is_worker else int(module.run(args))
+    ranks = getattr(args, "ranks", None)
+    if launch is None and ranks and ranks > 1:
+        return launcher.launch(ranks, ["-m", "paramin", *argv])
+    from paramin.parallel.job import run_job
+
+    return run_job(lambda ranks: explain_failures(partial(module.run_on_ranks, args, ranks)))
+
+
+def _parser(argv: list[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="paramin", description="Fast, parallel, restartable fits of Gadget models."
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        # An abbreviation would stop working once a later option began the same way.
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if argv[:1] == [name]:
+            command_module(name).add_arguments(command)
+    return parser
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"paramin {version('paramin')}")
+        parser.exit()

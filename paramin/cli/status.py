@@ -1,0 +1,86 @@
+"""paramin status: a run as of its last checkpoint. It never disturbs a live one."""
+
+import argparse
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from paramin.cli.summary import summary_text
+from paramin.cli.terminal import say, score_text, table_text, time_text, warn
+from paramin.storage.lock import live_holder
+from paramin.storage.record import RUNNING, STOPPED, FitRecord, RunRecord, read_checkpoint
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", type=Path, metavar="RUN", help="the run's folder")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> int:
+    # The lock comes first: a run that ends in between is then not taken for a killed one.
+    is_live = live_holder(args.run) is not None
+    checkpoint = read_checkpoint(args.run)
+    warn(checkpoint.warnings)
+    record = checkpoint.record
+    if record.state == RUNNING and not (is_live or live_holder(args.run)):
+        record.state, record.reason = STOPPED, "its process ended without a last checkpoint"
+        for fit in record.fits.values():
+            fit.state = STOPPED if fit.state == RUNNING else fit.state
+    if args.json:
+        print(json.dumps(_as_json(record), indent=2, allow_nan=False))
+    else:
+        say(_as_text(args.run, record))
+    return 0
+
+
+def _as_json(record: RunRecord) -> dict[str, Any]:
+    result = record.fits.get(record.result)
+    return {
+        "state": record.state,
+        "reason": record.reason or None,
+        "command": record.command,
+        "evaluations": record.evaluations,
+        "best_score": result and _finite(result.best.score),
+        "seconds": record.seconds,
+        "seed": record.settings.get("--seed"),
+        "width": record.settings.get("--width"),
+        "fits": {name: _fit_as_json(fit) for name, fit in record.fits.items()},
+    }
+
+
+def _fit_as_json(fit: FitRecord) -> dict[str, Any]:
+    scores = zip(fit.component_names, fit.best.scores.tolist(), strict=True)
+    return {
+        "state": fit.state,
+        "reason": fit.reason or None,
+        "stage": fit.stages[-1].algorithm if fit.stages else None,
+        "evaluations": fit.evaluations,
+        "failed_evaluations": fit.failed_evaluations,
+        "best_score": _finite(fit.best.score),
+        "components": {name: _finite(score) for name, score in scores},
+    }
+
+
+def _finite(score: float) -> float | None:
+    return score if math.isfinite(score) else None
+
+
+def _as_text(folder: Path, record: RunRecord) -> str:
+    because = f" because {record.reason}" if record.reason else ""
+    result = record.fits.get(record.result)
+    best = f", best score {score_text(result.best.score)}" if result else ""
+    parts = [
+        f"{folder}: {record.state}{because}\n"
+        f"{record.evaluations:,} evaluations in {time_text(record.seconds)}{best}"
+    ]
+    if len(record.fits) > 1 or not result:
+        rows = [("fit", "state", "evaluations", "best score", "because")]
+        rows += [
+            (name, fit.state, f"{fit.evaluations:,}", score_text(fit.best.score), fit.reason)
+            for name, fit in record.fits.items()
+        ]
+        parts.append(table_text(rows, "<<>><"))
+    if result:
+        parts.append(summary_text(result))
+    return "\n\n".join(parts)

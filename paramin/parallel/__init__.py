@@ -1,0 +1,1 @@
+"""Evaluation in one process or over MPI ranks, behind one interface."""

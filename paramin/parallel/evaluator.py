@@ -1,0 +1,194 @@
+"""What the fit loop asks of an evaluator, and the one that needs no MPI."""
+
+import time
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from paramin.errors import RunError, describe
+from paramin.objective import Evaluations, Floats, Objective
+from paramin.parallel.stop import Abandoned, Stop
+
+#: A chunk is kept about this short, so that signals and checkpoints are seen to promptly.
+CHUNK_SECONDS = 0.1
+#: A chunk's residuals exist twice for a moment, so they are kept this small.
+CHUNK_BYTES = 16 << 20
+
+
+class Work:
+    """One batch of points, and the arrays into which its results are received."""
+
+    def __init__(self, objective: Objective, points: Floats, wants_residuals: bool = False) -> None:
+        components = objective.components
+        self.objective = objective
+        self.points = np.ascontiguousarray(points, dtype=np.float64)
+        self.scores = np.zeros((len(points), len(components)))
+        self.residuals: Floats | None = None
+        if wants_residuals:
+            self.residuals = np.empty((len(points), sum(c.residual_count for c in components)))
+        self.done = np.zeros(len(points), dtype=np.bool_)
+        #: Rows that were submitted and have not come back.
+        self.awaited = 0
+        #: Set instead of results when the objective raised an exception.
+        self.error: str | None = None
+
+    def results(self) -> Evaluations:
+        return Evaluations(self.scores, self.residuals)
+
+
+@dataclass(slots=True)
+class Chunk:
+    """Neighbouring rows of a batch, which the simulator can share work between."""
+
+    work: Work
+    start: int
+    stop: int
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+
+def evaluate_checked(objective: Objective, points: Floats, residuals: bool) -> Evaluations:
+    """Evaluate, and refuse results of a shape that NumPy would silently stretch to fit."""
+    results = objective.evaluate(points, residuals=residuals)
+    components = objective.components
+    expected = [("scores", results.scores, len(components))]
+    if residuals and (count := sum(c.residual_count for c in components)):
+        expected.append(("residuals", results.residuals, count))  # type: ignore[arg-type]
+    for name, array, columns in expected:
+        if np.shape(array) != (len(points), columns):
+            raise RunError(
+                f"the objective gave {name} of shape {np.shape(array)}, "
+                f"expected {(len(points), columns)}"
+            )
+    return results
+
+
+class Evaluator:
+    """Evaluates the batches of any number of fits and objectives, in this process.
+
+    `submit` batches, then call `advance` until it has returned each of them.
+    """
+
+    ranks = 1
+    #: The MPI library in use, for the log.
+    library = "none"
+
+    def __init__(self, stop: Stop | None = None) -> None:
+        self.stop = stop or Stop()
+        #: How long another rank may keep a chunk. None suits it to the evaluations seen so far.
+        self.worker_timeout: float | None = None
+        self._objectives: dict[int, Objective] = {}
+        self._seconds_per_point: dict[int, float] = {}
+        self._queue: deque[Chunk] = deque()
+        self._waiting = 0
+        self._finished: list[Work] = []
+
+    def prepare(self, objective: Objective) -> None:
+        """Make every rank ready for an objective. `submit` does so when it first meets one."""
+        if id(objective) not in self._objectives:
+            self._introduce(objective)
+            self._objectives[id(objective)] = objective
+
+    def release(self, objective: Objective) -> None:
+        """Free the memory of an objective that has no batch under way."""
+        self._objectives.pop(id(objective), None)
+        self._seconds_per_point.pop(id(objective), None)
+
+    def submit(self, work: Work, rows: int | None = None) -> None:
+        """Queue those of the first `rows` rows that are not done yet."""
+        self.prepare(work.objective)
+        done = work.done[:rows]
+        edges = [0, len(done)] if len(done) else []
+        if done.any():
+            edges = np.flatnonzero(np.diff(done, prepend=True, append=True)).tolist()
+        for start, stop in zip(edges[::2], edges[1::2], strict=True):
+            self._queue.append(Chunk(work, start, stop))
+            work.awaited += stop - start
+            self._waiting += stop - start
+        if not work.awaited:
+            self._finished.append(work)
+
+    def advance(self) -> list[Work]:
+        """Work for a moment, and return the batches that are now complete or have failed."""
+        self._step()
+        finished, self._finished = self._finished, []
+        return finished
+
+    def evaluate(
+        self, objective: Objective, points: Floats, *, residuals: bool = False
+    ) -> Evaluations:
+        """Evaluate one batch and wait for it, when no other is under way."""
+        work = Work(objective, points, residuals)
+        self.submit(work)
+        while work not in self.advance():
+            if self.stop.reason:
+                raise Abandoned
+        if work.error:
+            raise RunError(work.error)
+        return work.results()
+
+    def _introduce(self, objective: Objective) -> None:
+        with self.stop.abandonable():
+            objective.prepare()
+
+    def _step(self) -> None:
+        if self._queue:
+            self._evaluate_here(self._take(self._waiting))
+
+    def _take(self, size: int) -> Chunk:
+        """Remove up to `size` rows from the head of the queue."""
+        head = self._queue[0]
+        size = min(size, head.size, self._largest_chunk(head.work))
+        chunk = Chunk(head.work, head.start, head.start + size)
+        head.start += size
+        self._waiting -= size
+        if not head.size:
+            self._queue.popleft()
+        return chunk
+
+    def _largest_chunk(self, work: Work) -> int:
+        size = CHUNK_SECONDS / self._seconds_per_point.get(id(work.objective), CHUNK_SECONDS)
+        if work.residuals is not None:
+            size = min(size, CHUNK_BYTES / (8 * work.residuals.shape[1] + 1))
+        return max(1, int(size))
+
+    def _evaluate_here(self, chunk: Chunk) -> None:
+        work, rows = chunk.work, slice(chunk.start, chunk.stop)
+        began = time.perf_counter()
+        try:
+            self.stop.may_abandon = True
+            results = evaluate_checked(
+                work.objective, work.points[rows], work.residuals is not None
+            )
+        except (Exception, SystemExit) as error:
+            self._fail(chunk, describe(error) + (" (on rank 0)" if self.ranks > 1 else ""))
+            return
+        finally:
+            self.stop.may_abandon = False
+        work.scores[rows] = results.scores
+        if work.residuals is not None and work.residuals.size:
+            work.residuals[rows] = results.residuals
+        self._complete(chunk, time.perf_counter() - began)
+
+    def _complete(self, chunk: Chunk, seconds: float) -> None:
+        key, cost = id(chunk.work.objective), max(seconds / chunk.size, 1e-9)
+        self._seconds_per_point[key] = 0.8 * self._seconds_per_point.get(key, cost) + 0.2 * cost
+        chunk.work.done[chunk.start : chunk.stop] = True
+        self._settle(chunk)
+
+    def _fail(self, chunk: Chunk, message: str) -> None:
+        work = chunk.work
+        work.error = work.error or message
+        for queued in [queued for queued in self._queue if queued.work is work]:
+            self._queue.remove(queued)
+            self._waiting -= queued.size
+            work.awaited -= queued.size
+        self._settle(chunk)
+
+    def _settle(self, chunk: Chunk) -> None:
+        chunk.work.awaited -= chunk.size
+        if not chunk.work.awaited:
+            self._finished.append(chunk.work)

@@ -1,0 +1,52 @@
+"""The messages between rank 0 and the workers, and how a rank waits for one.
+
+Nothing here blocks: a blocking call spins on its core, and never returns if the other side hangs.
+"""
+
+import os
+import time
+from enum import IntEnum
+
+
+class Tag(IntEnum):
+    #: To a worker, as floats: the objective's key, 1 if residuals are wanted, then the points.
+    CHUNK = 1
+    #: To a worker, pickled: an objective's key and the objective, or None to forget it.
+    OBJECTIVE = 2
+    #: To a worker, empty: the job is over.
+    QUIT = 3
+    #: To rank 0, as floats: the seconds that a chunk took, or FAILED, then its scores.
+    SCORES = 4
+    #: To rank 0, as floats, after the scores. Empty if the chunk failed.
+    RESIDUALS = 5
+    #: To rank 0, as UTF-8, after the scores of a chunk that failed: why.
+    ERROR = 6
+    #: To rank 0, as UTF-8, in answer to OBJECTIVE and QUIT: empty, or what went wrong.
+    ANSWER = 7
+    #: To rank 0, as UTF-8: this worker was signalled, for this reason.
+    STOP = 8
+
+
+FAILED = -1.0
+#: Longer texts are cut, so that rank 0 can post a receive before it knows the length.
+TEXT_BYTES = 4000
+
+_SHORTEST_SLEEP = 1e-4
+_LONGEST_SLEEP = 0.02
+
+
+def encode(text: str) -> bytes:
+    return text.encode(errors="replace")[:TEXT_BYTES]
+
+
+def decode(buffer: bytearray) -> str:
+    return buffer.rstrip(b"\0").decode(errors="replace")
+
+
+def pause(waited: float, chunk_seconds: float) -> None:
+    """Give up the core between two polls, for a time that is small beside the wait and the work."""
+    seconds = max(waited / 32, chunk_seconds / 50)
+    if seconds < _SHORTEST_SLEEP:
+        os.sched_yield()
+    else:
+        time.sleep(min(seconds, _LONGEST_SLEEP))

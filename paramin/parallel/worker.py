@@ -1,0 +1,105 @@
+"""What every rank but 0 does: evaluate the chunks that it is sent. It opens no model file."""
+
+import pickle
+import time
+
+import numpy as np
+from mpi4py import MPI
+
+from paramin.errors import describe
+from paramin.objective import Floats, Objective
+from paramin.parallel.evaluator import evaluate_checked
+from paramin.parallel.protocol import FAILED, Tag, encode, pause
+from paramin.parallel.stop import Abandoned, Stop
+
+
+class Worker:
+    def __init__(self, comm: MPI.Comm, stop: Stop) -> None:
+        self._comm = comm
+        self._stop = stop
+        self._objectives: dict[int, Objective] = {}
+        self._sends: list[MPI.Request] = []
+        self._chunk_seconds = 0.0
+        self._stop_reported = False
+
+    def serve(self) -> None:
+        status = MPI.Status()
+        while True:
+            self._await_message(status)
+            message = np.empty(status.Get_count(MPI.BYTE), dtype=np.uint8)
+            tag = status.Get_tag()
+            self._comm.Recv(message, 0, tag)
+            if tag == Tag.CHUNK:
+                self._evaluate(message.view(np.float64))
+            elif tag == Tag.OBJECTIVE:
+                self._send(encode(self._take_objective(message.tobytes())), Tag.ANSWER)
+            else:
+                self._send(b"", Tag.ANSWER)
+                MPI.Request.Waitall(self._sends)
+                return
+
+    def _await_message(self, status: MPI.Status) -> None:
+        began = time.perf_counter()
+        while True:
+            self._report_stop()
+            self._sends = [send for send in self._sends if not send.Test()]
+            if self._comm.Iprobe(0, MPI.ANY_TAG, status):
+                return
+            # A large message moves only while both sides poll.
+            waited = time.perf_counter() - began
+            pause(waited, 0.0 if self._sends else self._chunk_seconds)
+
+    def _report_stop(self) -> None:
+        if self._stop.reason and not self._stop_reported:
+            self._stop_reported = True
+            self._send(encode(self._stop.reason), Tag.STOP)
+
+    def _send(self, data: Floats | bytes, tag: Tag) -> None:
+        self._sends.append(self._comm.Isend([data, MPI.BYTE], 0, tag))
+
+    def _take_objective(self, message: bytes) -> str:
+        try:
+            key, objective = pickle.loads(message)
+            if objective is None:
+                del self._objectives[key]
+            else:
+                self._objectives[key] = objective
+                with self._stop.abandonable():
+                    objective.prepare()
+        except Abandoned:
+            self._report_stop()
+        except (Exception, SystemExit) as error:
+            return describe(error)
+        return ""
+
+    def _evaluate(self, message: Floats) -> None:
+        objective, wants_residuals = self._objectives[int(message[0])], bool(message[1])
+        points = message[2:].reshape(-1, len(objective.parameters.names))
+        began = time.perf_counter()
+        try:
+            if self._stop.reason:
+                raise Abandoned
+            self._stop.may_abandon = True
+            results = evaluate_checked(objective, points, wants_residuals)
+        except Abandoned:
+            self._fail("", wants_residuals)
+            return
+        except (Exception, SystemExit) as error:
+            self._fail(describe(error), wants_residuals)
+            return
+        finally:
+            self._stop.may_abandon = False
+        reply = np.empty(1 + results.scores.size)
+        reply[0] = self._chunk_seconds = time.perf_counter() - began
+        reply[1:] = results.scores.ravel()
+        self._send(reply, Tag.SCORES)
+        if wants_residuals:
+            self._send(np.ascontiguousarray(results.residuals, dtype=np.float64), Tag.RESIDUALS)
+
+    def _fail(self, message: str, wants_residuals: bool) -> None:
+        """Return a chunk without results. An empty message says that a signal was the cause."""
+        self._report_stop()
+        self._send(np.array([FAILED]), Tag.SCORES)
+        if wants_residuals:
+            self._send(b"", Tag.RESIDUALS)
+        self._send(encode(message), Tag.ERROR)
