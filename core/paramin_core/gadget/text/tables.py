@@ -109,7 +109,10 @@ class Table:
         elif unknown.any():
             cells = self.words(column)
             spellings = list(dict.fromkeys(cells[row] for row in np.flatnonzero(unknown).tolist()))
-            hint = words.suggestion(spellings[0], labels) if len(spellings) == 1 else ""
+            # age12 is no slip for age2: labels that differ in their digits are other groups.
+            digits = re.findall("[0-9]+", spellings[0])
+            alike = (label for label in labels if re.findall("[0-9]+", label) == digits)
+            hint = words.suggestion(spellings[0], alike) if len(spellings) == 1 else ""
             which = words.listed(spellings, 3)
             self.drop(unknown, f"{listed_in} has no {column} {which}{hint}")
         return found
