@@ -50,6 +50,19 @@ class Chunk:
         return self.stop - self.start
 
 
+@dataclass(slots=True)
+class Cost:
+    """What a point of one objective has lately taken."""
+
+    seconds: float
+    #: The mean relative deviation from that, between chunks.
+    spread: float = 0.0
+
+    def update(self, seconds: float) -> None:
+        self.spread += 0.1 * (min(abs(seconds / self.seconds - 1), 1.0) - self.spread)
+        self.seconds += 0.2 * (seconds - self.seconds)
+
+
 def evaluate_checked(objective: Objective, points: Floats, residuals: bool) -> Evaluations:
     """Evaluate, and refuse results of a shape that NumPy would silently stretch to fit."""
     results = objective.evaluate(points, residuals=residuals)
@@ -81,7 +94,7 @@ class Evaluator:
         #: How long another rank may keep a chunk. None suits it to the evaluations seen so far.
         self.worker_timeout: float | None = None
         self._objectives: dict[int, Objective] = {}
-        self._seconds_per_point: dict[int, float] = {}
+        self._costs: dict[int, Cost] = {}
         self._queue: deque[Chunk] = deque()
         self._waiting = 0
         self._finished: list[Work] = []
@@ -95,7 +108,7 @@ class Evaluator:
     def release(self, objective: Objective) -> None:
         """Free the memory of an objective that has no batch under way."""
         self._objectives.pop(id(objective), None)
-        self._seconds_per_point.pop(id(objective), None)
+        self._costs.pop(id(objective), None)
 
     def submit(self, work: Work, rows: int | None = None) -> None:
         """Queue those of the first `rows` rows that are not done yet."""
@@ -150,7 +163,8 @@ class Evaluator:
         return chunk
 
     def _largest_chunk(self, work: Work) -> int:
-        size = CHUNK_SECONDS / self._seconds_per_point.get(id(work.objective), CHUNK_SECONDS)
+        cost = self._costs.get(id(work.objective))
+        size = CHUNK_SECONDS / cost.seconds if cost else 1.0
         if work.residuals is not None:
             size = min(size, CHUNK_BYTES / (8 * work.residuals.shape[1] + 1))
         return max(1, int(size))
@@ -174,8 +188,11 @@ class Evaluator:
         self._complete(chunk, time.perf_counter() - began)
 
     def _complete(self, chunk: Chunk, seconds: float) -> None:
-        key, cost = id(chunk.work.objective), max(seconds / chunk.size, 1e-9)
-        self._seconds_per_point[key] = 0.8 * self._seconds_per_point.get(key, cost) + 0.2 * cost
+        key, each = id(chunk.work.objective), max(seconds / chunk.size, 1e-9)
+        if key in self._costs:
+            self._costs[key].update(each)
+        else:
+            self._costs[key] = Cost(each)
         chunk.work.done[chunk.start : chunk.stop] = True
         self._settle(chunk)
 

@@ -4,10 +4,12 @@ import os
 import sys
 import time
 import traceback
+import uuid
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
 from paramin.errors import InputError, describe
+from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.launcher import OPEN_MPI, RANK_PROCESS, RESUMABLE, Launch, detect
 from paramin.parallel.stop import Stop
@@ -36,9 +38,10 @@ def run_job(task: Callable[[Evaluator], int], stop: Stop | None = None) -> int:
                 raise
             return 0
         stop.catch_signals()  # MPICH takes SIGUSR1 for itself as it starts.
+        bell = Doorbell(comm.bcast(uuid.uuid4().hex), comm.Get_rank())
         if comm.Get_rank() == 0:
-            return _lead(task, comm, stop, library)
-        _serve(comm, stop)
+            return _lead(task, comm, stop, bell, library)
+        _serve(comm, stop, bell)
         return 0
 
 
@@ -80,10 +83,12 @@ def _wrong_launcher(launch: Launch, library: str) -> InputError:
     )
 
 
-def _lead(task: Callable[[Evaluator], int], comm: "MPI.Comm", stop: Stop, library: str) -> int:
+def _lead(
+    task: Callable[[Evaluator], int], comm: "MPI.Comm", stop: Stop, bell: Doorbell, library: str
+) -> int:
     from paramin.parallel.master import MpiEvaluator
 
-    evaluator = MpiEvaluator(comm, stop, library)
+    evaluator = MpiEvaluator(comm, stop, bell, library)
     try:
         status = task(evaluator)
     except BaseException:
@@ -96,11 +101,11 @@ def _lead(task: Callable[[Evaluator], int], comm: "MPI.Comm", stop: Stop, librar
     return status
 
 
-def _serve(comm: "MPI.Comm", stop: Stop) -> None:
+def _serve(comm: "MPI.Comm", stop: Stop, bell: Doorbell) -> None:
     from paramin.parallel.worker import Worker
 
     try:
-        Worker(comm, stop).serve()
+        Worker(comm, stop, bell).serve()
     except BaseException as error:
         print(f"paramin: error: {describe(error)} (on rank {comm.Get_rank()})", file=sys.stderr)
         _abort(comm, 1)

@@ -12,15 +12,17 @@ from mpi4py import MPI
 
 from paramin.errors import RunError
 from paramin.objective import Floats, Objective
-from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Evaluator
-from paramin.parallel.protocol import FAILED, TEXT_BYTES, Tag, decode, pause
+from paramin.parallel.doorbell import Doorbell
+from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Cost, Evaluator
+from paramin.parallel.protocol import BURST, FAILED, TEXT_BYTES, Tag, decode, pause, pump
 from paramin.parallel.stop import Abandoned, Stop
 
 #: Past either of these, rank 0 only coordinates: its own chunk would keep the others waiting.
 SLOW_POINT_SECONDS = 1.0
 MANY_RANKS = 128
-#: Splitting work finer than this costs more in messages than it gains in balance.
-SHORT_CHUNK_SECONDS = 2e-3
+#: Below either of these, each rank gets its whole share at once: more messages would gain nothing.
+EVEN_SPREAD = 0.2
+SMALL_IMBALANCE_SECONDS = 5e-4
 #: A worker may keep a chunk this long, or this many times as long as the slowest chunk so far.
 TIMEOUT_SECONDS = 60.0
 TIMEOUT_FACTOR = 20
@@ -32,8 +34,9 @@ FIRST_TIMEOUT_SECONDS = 3600.0
 class _Sent:
     chunk: Chunk
     reply: Floats
-    #: The send of the points, the receive of the scores, and that of any residuals.
-    requests: list[MPI.Request]
+    scores: MPI.Request
+    #: The send of the points, and the receive of any residuals.
+    others: list[MPI.Request]
 
 
 @dataclass(slots=True)
@@ -43,22 +46,30 @@ class _Peer:
     rank: int
     chunks: deque[_Sent] = field(default_factory=deque)
     points: int = 0
+    #: Chunks that it has finished, whose residuals are on their way.
+    arriving: deque[_Sent] = field(default_factory=deque)
     #: When it began its present chunk, on the patience clock.
     since: float = 0.0
+    #: When it should be through with its chunks.
+    free_at: float = 0.0
+
+    def backlog(self, now: float, cost: Cost | None) -> float:
+        """How many points it probably has still to do."""
+        if not (cost and self.points):
+            return self.points
+        return min(self.points, max(self.free_at - now, 0.0) / cost.seconds)
 
 
 class MpiEvaluator(Evaluator):
-    def __init__(self, comm: MPI.Comm, stop: Stop, library: str) -> None:
+    def __init__(self, comm: MPI.Comm, stop: Stop, bell: Doorbell, library: str) -> None:
         super().__init__(stop)
         self.ranks = comm.Get_size()
         self.library = library
-        self._comm = comm
+        self._comm, self._bell = comm, bell
         self._peers = [_Peer(rank) for rank in range(1, self.ranks)]
         self._keys: dict[int, int] = {}
         self._next_key = itertools.count()
-        self._points_out = 0
         self._slowest_chunk = 0.0
-        self._chunk_seconds = 0.0
         self._patience = 0.0
         self._last_look = self._last_news = time.perf_counter()
         self._unanswered: list[MPI.Request] = []
@@ -78,12 +89,13 @@ class MpiEvaluator(Evaluator):
         while True:
             self._collect()
             self._hear_stop()
-            if not self._points_out and MPI.Request.Testall(self._unanswered):
+            busy = any(peer.chunks or peer.arriving for peer in self._peers)
+            if not busy and MPI.Request.Testall(self._unanswered):
                 self._hear_stop()
                 return True
             if (waited := time.perf_counter() - began) > seconds:
                 return False
-            pause(waited, 0.0)
+            pause(waited)
 
     def _introduce(self, objective: Objective) -> None:
         key = next(self._next_key)
@@ -109,7 +121,7 @@ class MpiEvaluator(Evaluator):
                     raise Abandoned
                 waited = self._tick() - began
                 self._check_patience(rank, waited, self.worker_timeout or FIRST_TIMEOUT_SECONDS)
-                pause(waited, 0.0)
+                pause(waited)
         self._unanswered = [request for request in self._unanswered if not request.Test()]
         for rank, _, text in answers:
             if problem := decode(text):
@@ -119,85 +131,93 @@ class MpiEvaluator(Evaluator):
         """Go on until a batch is complete, or for as long as a chunk may take."""
         began = time.perf_counter()
         while not self.stop.reason:
-            joins_in = self._joins_in()
-            self._hand_out(joins_in)
-            if joins_in and self._queue:
-                self._evaluate_here(self._take(self._chunk_size(self.ranks)))
-                self._last_news = time.perf_counter()
+            own_chunk = self._hand_out()
+            if own_chunk:
+                self._see_off(own_chunk)
+                self._evaluate_here(own_chunk)
+                pump(self._comm, 4 * len(self._peers))
             heard = self._collect()
             now = time.perf_counter()
-            if heard:
+            if heard or own_chunk:
                 self._last_news = now
             if self._finished or now - began > CHUNK_SECONDS:
                 break
-            if not heard and not (joins_in and self._queue):
-                pause(now - self._last_news, 0.0)
+            pause(now - self._last_news)
         self._hear_stop()
         self._check_workers()
 
-    def _joins_in(self) -> bool:
-        if not self._queue or self.ranks > MANY_RANKS:
-            return False
-        cost = self._seconds_per_point.get(id(self._queue[0].work.objective), math.inf)
-        return cost < SLOW_POINT_SECONDS
-
-    def _hand_out(self, joins_in: bool) -> None:
-        """Give each worker a chunk, and a second to start on while rank 0 is busy."""
-        evaluators = len(self._peers) + joins_in
-        size = self._chunk_size(evaluators) if self._queue else 0
-        for peer in self._peers:
-            # A last point is quicker evaluated here than sent.
-            if self._waiting <= joins_in:
-                return
-            if not peer.chunks:
-                self._send(peer, self._take(min(size, self._waiting - joins_in)))
+    def _hand_out(self) -> Chunk | None:
+        """Send the workers what they have room for, and return rank 0's own chunk if it has one."""
+        if not self._queue:
+            return None
+        cost = self._costs.get(id(self._queue[0].work.objective))
+        joins_in = (
+            cost is not None and cost.seconds < SLOW_POINT_SECONDS and self.ranks <= MANY_RANKS
+        )
+        now = time.perf_counter()
+        backlogs = [peer.backlog(now, cost) for peer in self._peers]
+        share = (self._waiting + sum(backlogs)) / (len(self._peers) + joins_in)
+        size = _chunk_size(share, cost)
+        # Rank 0 keeps the last point, which is quicker evaluated than sent.
+        for index, peer in enumerate(self._peers):
+            if not peer.chunks and self._waiting > joins_in:
+                backlogs[index] += self._send(peer, min(size, self._waiting - joins_in), now)
         if not joins_in:
-            return
-        share = (self._waiting + self._points_out) // evaluators
-        for peer in self._peers:
-            spare = min(size, share - peer.points, self._waiting - 1)
+            return None
+        # A second chunk keeps a worker going while rank 0 is busy with its own.
+        for peer, backlog in zip(self._peers, backlogs, strict=True):
+            spare = min(size, round(share - backlog), self._waiting - 1)
             if len(peer.chunks) == 1 and spare > 0:
-                self._send(peer, self._take(spare))
+                self._send(peer, spare, now)
+        return self._take(size)
 
-    def _chunk_size(self, evaluators: int) -> int:
-        """Half of a rank's share of what is left, so that chunks shrink and all finish together."""
-        share = math.ceil((self._waiting + self._points_out) / evaluators)
-        cost = self._seconds_per_point.get(id(self._queue[0].work.objective), math.inf)
-        if share * cost < 2 * SHORT_CHUNK_SECONDS:
-            return share
-        return math.ceil(share / 2)
+    def _see_off(self, own_chunk: Chunk) -> None:
+        """Give stalled sends a moment: none moves while rank 0 evaluates."""
+        sends = [peer.chunks[0].others[0] for peer in self._peers if peer.chunks]
+        cost = self._costs.get(id(own_chunk.work.objective))
+        deadline = time.perf_counter() + (cost.seconds * own_chunk.size / 10 if cost else 0)
+        while not MPI.Request.Testall(sends) and time.perf_counter() < deadline:
+            pass
 
-    def _send(self, peer: _Peer, chunk: Chunk) -> None:
+    def _send(self, peer: _Peer, size: int, now: float) -> int:
+        """Send the next chunk of up to `size` points. Returns how many it has."""
+        chunk = self._take(size)
         work, rows = chunk.work, slice(chunk.start, chunk.stop)
         wants_residuals = work.residuals is not None and work.residuals.size > 0
         message = np.empty(2 + chunk.size * work.points.shape[1])
         message[0], message[1] = self._keys[id(work.objective)], wants_residuals
         message[2:] = work.points[rows].ravel()
         reply = np.empty(1 + chunk.size * work.scores.shape[1])
-        requests = [
-            self._comm.Isend([message, MPI.BYTE], peer.rank, Tag.CHUNK),
-            self._comm.Irecv([reply, MPI.BYTE], peer.rank, Tag.SCORES),
-        ]
+        others = [self._comm.Isend([message, MPI.BYTE], peer.rank, Tag.CHUNK)]
+        scores = self._comm.Irecv([reply, MPI.BYTE], peer.rank, Tag.SCORES)
         if work.residuals is not None and wants_residuals:
             target = [work.residuals[rows], MPI.BYTE]
-            requests.append(self._comm.Irecv(target, peer.rank, Tag.RESIDUALS))
+            others.append(self._comm.Irecv(target, peer.rank, Tag.RESIDUALS))
         if not peer.chunks:
-            peer.since = self._patience
-        peer.chunks.append(_Sent(chunk, reply, requests))
+            peer.since, peer.free_at = self._patience, now
+        self._bell.ring(peer.rank)
+        peer.chunks.append(_Sent(chunk, reply, scores, others))
         peer.points += chunk.size
-        self._points_out += chunk.size
+        cost = self._costs.get(id(work.objective))
+        peer.free_at = max(peer.free_at, now) + (cost.seconds * chunk.size if cost else 0.0)
+        return chunk.size
 
     def _collect(self) -> bool:
         """Take in every chunk that has come back. True if there was one."""
-        before = self._points_out
+        heard = False
         for peer in self._peers:
-            while peer.chunks and MPI.Request.Testall(peer.chunks[0].requests):
-                sent = peer.chunks.popleft()
+            # The worker is free once its scores are here, even if its residuals lag behind.
+            while peer.chunks and peer.chunks[0].scores.Test():
+                peer.arriving.append(sent := peer.chunks.popleft())
                 peer.points -= sent.chunk.size
-                self._points_out -= sent.chunk.size
-                peer.since = self._patience
+                peer.since, heard = self._patience, True
+            if peer.arriving and not MPI.Request.Testall(peer.arriving[0].others):
+                pump(self._comm, BURST)
+            while peer.arriving and MPI.Request.Testall(peer.arriving[0].others):
+                sent = peer.arriving.popleft()
+                peer.since, heard = self._patience, True
                 self._receive(peer, sent.chunk, sent.reply)
-        return self._points_out < before
+        return heard
 
     def _receive(self, peer: _Peer, chunk: Chunk, reply: Floats) -> None:
         seconds = float(reply[0])
@@ -229,13 +249,13 @@ class MpiEvaluator(Evaluator):
     def _check_workers(self) -> None:
         now = self._tick()
         for peer in self._peers:
-            if peer.chunks:
-                self._check_patience(peer.rank, now - peer.since, self._limit(peer.chunks[0].chunk))
+            if owed := peer.chunks or peer.arriving:
+                self._check_patience(peer.rank, now - peer.since, self._limit(owed[0].chunk))
 
     def _limit(self, chunk: Chunk) -> float:
         if self.worker_timeout:
             return self.worker_timeout
-        if id(chunk.work.objective) not in self._seconds_per_point:
+        if id(chunk.work.objective) not in self._costs:
             return FIRST_TIMEOUT_SECONDS
         return max(TIMEOUT_SECONDS, TIMEOUT_FACTOR * self._slowest_chunk)
 
@@ -246,3 +266,11 @@ class MpiEvaluator(Evaluator):
                 f"rank {rank} has not answered for {limit:.0f} s. "
                 "If an evaluation can take that long, give a larger --worker-timeout"
             )
+
+
+def _chunk_size(share: float, cost: Cost | None) -> int:
+    """Half of a rank's share where costs differ, so that chunks shrink and all end together."""
+    is_even = cost and (
+        cost.spread < EVEN_SPREAD or share * cost.seconds * cost.spread < SMALL_IMBALANCE_SECONDS
+    )
+    return max(1, round(share) if is_even else math.ceil(share / 2))

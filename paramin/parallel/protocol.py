@@ -3,9 +3,10 @@
 Nothing here blocks: a blocking call spins on its core, and never returns if the other side hangs.
 """
 
-import os
 import time
 from enum import IntEnum
+
+from mpi4py import MPI
 
 
 class Tag(IntEnum):
@@ -25,13 +26,17 @@ class Tag(IntEnum):
     ANSWER = 7
     #: To rank 0, as UTF-8: this worker was signalled, for this reason.
     STOP = 8
+    #: Not sent, so that probing for it always makes the library look at the network.
+    NEVER = 9
 
 
 FAILED = -1.0
+#: How often to pump between two pauses while a long message is under way.
+BURST = 64
 #: Longer texts are cut, so that rank 0 can post a receive before it knows the length.
 TEXT_BYTES = 4000
 
-_SHORTEST_SLEEP = 1e-4
+_SPIN_SECONDS = 3e-4
 _LONGEST_SLEEP = 0.02
 
 
@@ -43,10 +48,21 @@ def decode(buffer: bytearray) -> str:
     return buffer.rstrip(b"\0").decode(errors="replace")
 
 
-def pause(waited: float, chunk_seconds: float) -> None:
-    """Give up the core between two polls, for a time that is small beside the wait and the work."""
-    seconds = max(waited / 32, chunk_seconds / 50)
-    if seconds < _SHORTEST_SLEEP:
-        os.sched_yield()
-    else:
-        time.sleep(min(seconds, _LONGEST_SLEEP))
+def pump(comm: MPI.Comm, times: int) -> None:
+    """Let the library move data. It does so only inside a call, and may move one packet a call."""
+    for _ in range(times):
+        comm.Iprobe(0, Tag.NEVER)
+
+
+def is_imminent(waited: float, chunk_seconds: float) -> bool:
+    """Whether it is worth spinning: the wait is young, and waking up would show beside the work."""
+    return waited + chunk_seconds / 50 < _SPIN_SECONDS
+
+
+def pause(waited: float, chunk_seconds: float = 0.0) -> None:
+    """Give up the core between two polls, for a time that is small beside the wait and the work.
+
+    It sleeps rather than yields, since a yield to a busy process costs a whole time slice.
+    """
+    if not is_imminent(waited, chunk_seconds):
+        time.sleep(min(max(waited / 32, chunk_seconds / 25), _LONGEST_SLEEP))

@@ -8,13 +8,18 @@ from mpi4py import MPI
 
 from paramin.errors import describe
 from paramin.objective import Floats, Objective
+from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import evaluate_checked
-from paramin.parallel.protocol import FAILED, Tag, encode, pause
+from paramin.parallel.protocol import BURST, FAILED, Tag, encode, is_imminent, pause, pump
 from paramin.parallel.stop import Abandoned, Stop
+
+#: A worker that relies on its doorbell still looks this often, for signals and lost rings.
+_UNRUNG_SECONDS = 0.05
 
 
 class Worker:
-    def __init__(self, comm: MPI.Comm, stop: Stop) -> None:
+    def __init__(self, comm: MPI.Comm, stop: Stop, bell: Doorbell) -> None:
+        self._bell = bell
         self._comm = comm
         self._stop = stop
         self._objectives: dict[int, Objective] = {}
@@ -39,15 +44,29 @@ class Worker:
                 return
 
     def _await_message(self, status: MPI.Status) -> None:
-        began = time.perf_counter()
+        began, rang = time.perf_counter(), False
+        self._bell.wait(0)
         while True:
             self._report_stop()
-            self._sends = [send for send in self._sends if not send.Test()]
-            if self._comm.Iprobe(0, MPI.ANY_TAG, status):
-                return
-            # A large message moves only while both sides poll.
+            self._move_sends()
+            # Some libraries find a message only on the call after the one that fetched it.
+            for _ in range(2):
+                if self._comm.Iprobe(0, MPI.ANY_TAG, status):
+                    return
             waited = time.perf_counter() - began
-            pause(waited, 0.0 if self._sends else self._chunk_seconds)
+            if is_imminent(waited, self._chunk_seconds):
+                continue
+            if self._bell.works and not rang and not self._sends:
+                rang = self._bell.wait(_UNRUNG_SECONDS)
+            else:
+                pause(waited, self._chunk_seconds)
+
+    def _move_sends(self) -> None:
+        if MPI.Request.Testall(self._sends):
+            self._sends.clear()
+        else:
+            pump(self._comm, BURST)
+            self._sends = [send for send in self._sends if not send.Test()]
 
     def _report_stop(self) -> None:
         if self._stop.reason and not self._stop_reported:
