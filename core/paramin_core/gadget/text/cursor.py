@@ -183,7 +183,12 @@ class Cursor:
         """A word, or all the words of a formula in brackets."""
         start = self._at
         word = self.word(expected)
-        if word.endswith("#") and not self.at_line_start and word[0] != "(":
+        if (
+            word[-1] == "#"
+            and word[0] != "("
+            and self.peek()[:1].isalpha()
+            and not self.at_line_start
+        ):
             return word + self.word(expected)
         if word[0] != "(":
             return word
