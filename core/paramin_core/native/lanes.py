@@ -1,0 +1,251 @@
+"""Eight numbers at a time.
+
+Compiled, `Lanes` is LLVM's 8-wide vector, which it splits as the processor needs. It has the usual
+operators, against other lanes or a number. Each function's Python body says what it does.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+from paramin_core.native import Function
+from paramin_core.native.table import WORD, Floats
+
+LANES = 8
+
+Lanes = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_BITS = ir.VectorType(ir.IntType(1), LANES)
+_WORDS = ir.VectorType(WORD, LANES)
+_INT = ir.IntType(32)
+
+
+class _LanesType(types.Type):
+    pass
+
+
+class _MaskType(types.Type):
+    pass
+
+
+_lanes, _mask = _LanesType("lanes"), _MaskType("mask")
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+
+
+def _shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(_INT, LANES)(list(order)))
+
+
+def _broadcast(builder: Any, value: Any) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, _INT(0))
+    return _shuffle(builder, vector, vector, [0] * LANES)
+
+
+def _call(builder: Any, name: str, *arguments: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _register(function: Any, result: Any, count: int, emit: Callable[..., Any]) -> None:
+    """Compile calls as `emit(builder, *vectors)`, with numbers broadcast to all lanes."""
+    is_ours = function.__module__ == __name__
+
+    def result_type(*kinds: Any) -> Any:
+        vectors = [kind in (_lanes, _mask) for kind in kinds]
+        return result if is_ours or any(vectors) else None
+
+    typers = (
+        lambda a: result_type(a),
+        lambda a, b: result_type(a, b),
+        lambda a, b, c: result_type(a, b, c),
+    )
+    type_callable(function)(lambda _context: typers[count - 1])
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def vector(value: Any, kind: Any) -> Any:
+            if kind in (_lanes, _mask):
+                return value
+            return _broadcast(builder, context.cast(builder, value, kind, types.float64))
+
+        return emit(builder, *map(vector, arguments, signature.args))
+
+    if is_ours:
+        lower_builtin(function, *[types.Any] * count)(lower)
+        return
+    for kind in (_LanesType, _MaskType):
+        lower_builtin(function, *[kind] * count)(lower)
+    if count == 2:
+        lower_builtin(function, _LanesType, types.Number)(lower)
+        lower_builtin(function, types.Number, _LanesType)(lower)
+
+
+def _compiled_as(emit: Callable[..., Any], result: Any = _lanes) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        _register(function, result, function.__code__.co_argcount, emit)
+        return function
+
+    return decorate
+
+
+for _name, _method in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    for _prefix in ("", "i"):
+        _register(getattr(operator, _prefix + _name), _lanes, 2, getattr(ir.IRBuilder, _method))
+for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+    _register(getattr(operator, _name), _mask, 2, lambda b, x, y, s=_sign: b.fcmp_ordered(s, x, y))
+_register(operator.ne, _mask, 2, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
+_register(operator.and_, _mask, 2, ir.IRBuilder.and_)
+_register(operator.or_, _mask, 2, ir.IRBuilder.or_)
+_register(operator.invert, _mask, 1, lambda builder, x: builder.xor(x, _BITS([1] * LANES)))
+_register(operator.neg, _lanes, 1, ir.IRBuilder.fneg)
+_register(abs, _lanes, 1, lambda builder, x: _call(builder, "llvm.fabs.v8f64", x))
+
+
+@_compiled_as(lambda _builder, x: x)
+def splat(value: float) -> Lanes:
+    return np.full(LANES, float(value))
+
+
+@_compiled_as(lambda builder, x: builder.fadd(x, _VECTOR([float(i) for i in range(LANES)])))
+def counting_from(first: int) -> Lanes:
+    return first + np.arange(LANES, dtype=float)
+
+
+@_compiled_as(lambda builder, *operands: _call(builder, "llvm.fmuladd.v8f64", *operands))
+def fma(a: Lanes | float, b: Lanes | float, c: Lanes | float) -> Lanes:
+    """a * b + c, in one instruction where the processor has it."""
+    return np.multiply(a, b) + c
+
+
+@_compiled_as(ir.IRBuilder.select)
+def where(mask: Mask, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
+    return np.where(mask, chosen, otherwise)
+
+
+@_compiled_as(lambda builder, x: _call(builder, "llvm.sqrt.v8f64", x))
+def sqrt(x: Lanes) -> Lanes:
+    return np.sqrt(x)
+
+
+def _emit_any(builder: Any, mask: Any) -> Any:
+    return cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(LANES)))
+
+
+@_compiled_as(_emit_any, types.boolean)
+def any_lane(mask: Mask) -> bool:
+    return bool(mask.any())
+
+
+def _emit_total(builder: Any, x: Any) -> Any:
+    for half in (4, 2, 1):
+        x = builder.fadd(x, _shuffle(builder, x, x, [lane ^ half for lane in range(LANES)]))
+    return builder.extract_element(x, _INT(0))
+
+
+@_compiled_as(_emit_total, types.float64)
+def total(x: Lanes) -> float:
+    return x.sum()
+
+
+def _emit_pair_sums(builder: Any, first: Any, second: Any) -> Any:
+    halves = (_shuffle(builder, first, second, range(odd, 2 * LANES, 2)) for odd in (0, 1))
+    return builder.fadd(*halves)
+
+
+@_compiled_as(_emit_pair_sums)
+def pair_sums(first: Lanes, second: Lanes) -> Lanes:
+    """The sums of neighbouring pairs among sixteen numbers."""
+    return np.concatenate([first, second]).reshape(LANES, 2).sum(axis=1)
+
+
+# Adding this rounds a small number to a whole one, and leaves that in the lowest bits.
+ROUNDER = 1.5 * 2.0**52
+
+
+def _emit_scale(builder: Any, x: Any, power: Any) -> Any:
+    whole = builder.bitcast(builder.fadd(power, _VECTOR([ROUNDER] * LANES)), _WORDS)
+    exponent = builder.shl(whole, _WORDS([52] * LANES))
+    return builder.bitcast(builder.add(builder.bitcast(x, _WORDS), exponent), _VECTOR)
+
+
+@_compiled_as(_emit_scale)
+def times_power_of_two(x: Lanes, power: Lanes) -> Lanes:
+    """For whole powers, where both x and the result are normal numbers."""
+    return x * 2.0**power
+
+
+def _emit_exponent(builder: Any, x: Any) -> Any:
+    biased = builder.lshr(builder.bitcast(x, _WORDS), _WORDS([52] * LANES))
+    rounder = builder.bitcast(_VECTOR([ROUNDER] * LANES), _WORDS)
+    shifted = builder.bitcast(builder.add(biased, rounder), _VECTOR)
+    return builder.fsub(shifted, _VECTOR([ROUNDER + 1023] * LANES))
+
+
+@_compiled_as(_emit_exponent)
+def binary_exponent(x: Lanes) -> Lanes:
+    """The floor of log2 x, for positive normal numbers."""
+    return np.frexp(x)[1] - 1.0
+
+
+def load(row: Floats, start: int) -> Lanes:
+    assert 0 <= start <= len(row) - LANES
+    return row[start : start + LANES].copy()
+
+
+def load_within(row: Floats, start: int) -> Lanes:
+    """Like `load`, with zeros for places off either end of the row."""
+    return np.array([row[i] if 0 <= i < len(row) else 0.0 for i in range(start, start + LANES)])
+
+
+def store(row: Floats, start: int, value: Lanes) -> None:
+    assert 0 <= start <= len(row) - LANES
+    row[start : start + LANES] = value
+
+
+def _is_row(kind: Any) -> bool:
+    return kind == types.Array(types.float64, 1, "C")
+
+
+for _load in (load, load_within):
+    type_callable(_load)(lambda _context: lambda row, start: _lanes if _is_row(row) else None)
+type_callable(store)(
+    lambda _context: lambda row, start, value: types.none if _is_row(row) else None
+)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, checked: bool) -> Any:
+    row = context.make_array(signature.args[0])(context, builder, arguments[0])
+    start = context.cast(builder, arguments[1], signature.args[1], types.int64)
+    length = builder.extract_value(row.shape, 0)
+    if checked and context.enable_boundscheck:
+        for index in (start, builder.add(start, WORD(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, index, length)
+    return builder.bitcast(builder.gep(row.data, [start]), _VECTOR.as_pointer()), start, length
+
+
+@lower_builtin(load, types.Array, types.Integer)
+def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_address(context, builder, signature, arguments, True)[0], align=8)
+
+
+@lower_builtin(load_within, types.Array, types.Integer)
+def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer, start, length = _address(context, builder, signature, arguments, False)
+    places = builder.add(_broadcast(builder, start), _WORDS(list(range(LANES))))
+    inside = builder.icmp_unsigned("<", places, _broadcast(builder, length))
+    return _call(builder, "llvm.masked.load.v8f64.p0", pointer, _INT(8), inside, _VECTOR(None))
+
+
+@lower_builtin(store, types.Array, types.Integer, _LanesType)
+def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.store(arguments[2], _address(context, builder, signature, arguments, True)[0], align=8)
+    return context.get_dummy_value()

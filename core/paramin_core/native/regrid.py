@@ -1,0 +1,79 @@
+"""A linear map from one length grid to another, applied eight target groups at a time."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from paramin_core.native import inline, kernel
+from paramin_core.native.lanes import (
+    LANES,
+    Lanes,
+    fma,
+    load,
+    load_within,
+    pair_sums,
+    splat,
+    store,
+)
+from paramin_core.native.rows import padded
+from paramin_core.native.table import Floats, Floats2, Table
+
+
+class Pattern(IntEnum):
+    """How many neighbouring source groups make each target group, if that is regular."""
+
+    ANY = 0
+    ONE_EACH = 1
+    TWO_EACH = 2
+
+
+class Piece(Table):
+    target: int  # the first of its eight groups
+    source: int  # the first group that it reads
+    pattern: Pattern
+    weights: Floats2  # [source group, lane]; a single row for the regular patterns
+
+
+class Regrid(Table):
+    pieces: list[Piece]  # none for target groups that receive nothing
+
+
+def regrid_from(matrix: Floats2) -> Regrid:
+    """The map that gives `source @ matrix`."""
+    wide = padded(matrix)
+    columns = ((j, wide[:, j : j + LANES]) for j in range(0, wide.shape[1], LANES))
+    return Regrid(pieces=[_piece(j, block) for j, block in columns if block.any()])
+
+
+def _piece(target: int, block: Floats2) -> Piece:
+    sources, lanes = np.nonzero(block)
+    weights = np.zeros(LANES)
+    weights[lanes] = block[sources, lanes]
+    for each in (Pattern.ONE_EACH, Pattern.TWO_EACH):
+        first = int(np.min(sources - each * lanes))
+        lane_of_source = (np.arange(len(block)) - first) // each
+        if np.array_equal(block, (lane_of_source[:, None] == np.arange(LANES)) * weights):
+            return Piece(target=target, source=first, pattern=each, weights=padded([weights]))
+    used = padded(block[sources[0] : sources[-1] + 1])
+    return Piece(target=target, source=sources[0], pattern=Pattern.ANY, weights=used)
+
+
+@inline
+def regridded(piece: Piece, source: Floats) -> Lanes:
+    weights, first = piece.weights, piece.source
+    if piece.pattern == Pattern.ONE_EACH:
+        return load_within(source, first) * load(weights[0], 0)
+    if piece.pattern == Pattern.TWO_EACH:
+        pairs = pair_sums(load_within(source, first), load_within(source, first + LANES))
+        return pairs * load(weights[0], 0)
+    result = splat(0.0)
+    for i in range(len(weights)):
+        result = fma(source[first + i], load(weights[i], 0), result)
+    return result
+
+
+@kernel
+def regrid_into(regrid: Regrid, source: Floats, target: Floats) -> None:
+    """Target groups that receive nothing are left as they are."""
+    for piece in regrid.pieces:
+        store(target, piece.target, regridded(piece, source))
