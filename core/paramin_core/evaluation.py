@@ -1,0 +1,148 @@
+"""From points to scores: the one function that is compiled, and how it avoids repeating steps.
+
+Most switches are one year's recruitment, and optimisers often move one at a time. So the state is
+saved at intervals, and a point starts from the last save before its first difference from the
+point before. The steps that are skipped would have given the same digits.
+"""
+
+from enum import IntEnum
+
+from paramin_core.likelihoods.indices import Indices, score_indices
+from paramin_core.likelihoods.ledger import Ledger
+from paramin_core.likelihoods.penalties import (
+    BoundPenalty,
+    MigrationPenalty,
+    enforce_bounds,
+    score_migration,
+)
+from paramin_core.native import inline, kernel
+from paramin_core.native.rows import copy
+from paramin_core.native.table import Floats, Floats2, Ints, Ints2, Table, table_at
+from paramin_core.processes.clock import set_step
+from paramin_core.processes.cohorts import Cohort, settle_initially
+from paramin_core.processes.formulas import run_formulas
+from paramin_core.processes.migration import set_matrices
+from paramin_core.simulation import Ecosystem, close_step, open_step, run_step
+
+
+class Memory(Table):
+    """An array that one step leaves to the next."""
+
+    live: Floats
+    saves: Floats2  # the first holds what it is before the run
+
+
+class Simulation(Table):
+    ecosystem: Ecosystem
+    code: Ints2
+    initial: list[Cohort]
+    memories: list[Memory]
+    save_interval: int
+    first_step_of: Ints  # by switch: the first step that it can affect
+    point: Floats
+    lower: Floats
+    upper: Floats
+    bound_penalties: list[BoundPenalty]
+    migration_penalties: list[MigrationPenalty]
+    indices: list[Indices]
+    ledgers: list[Ledger]
+    residuals: Floats
+    can_resume: bool = False
+
+
+class Task(IntEnum):
+    SCORES = 0
+    RESIDUALS = 1
+    # These take one point through the run in pieces, keeping everything for Python to read.
+    BEGIN = 2
+    OPEN_STEP = 3
+    RUN_STEP = 4
+    CLOSE_STEP = 5
+    FINISH = 6
+
+
+_simulation_at = table_at(Simulation)
+
+
+def execute(
+    address: int, task: int, step: int, points: Floats2, scores: Floats2, residuals: Floats2
+) -> None:
+    simulation = _simulation_at(address)
+    ecosystem = simulation.ecosystem
+    is_whole = task == Task.SCORES or task == Task.RESIDUALS
+    for row in range(len(points)):
+        steps = range(step, step + 1)
+        if is_whole or task == Task.BEGIN:
+            steps = range(_begin(simulation, points[row], task), len(ecosystem.observations_at))
+        for current in steps if task != Task.BEGIN else range(0):
+            if is_whole and current % simulation.save_interval == 0 and current > steps.start:
+                for memory in simulation.memories:
+                    copy(memory.live, memory.saves[current // simulation.save_interval])
+            if is_whole or task == Task.OPEN_STEP:
+                open_step(ecosystem, current)
+            if is_whole or task == Task.RUN_STEP:
+                run_step(ecosystem)
+            if is_whole or task == Task.CLOSE_STEP:
+                close_step(ecosystem)
+        if is_whole or task == Task.FINISH:
+            _finish(simulation, scores[row])
+        if task == Task.RESIDUALS:
+            for i in range(residuals.shape[1]):
+                residuals[row, i] = simulation.residuals[i]
+
+
+@kernel
+def _begin(simulation: Simulation, point: Floats, task: int) -> int:
+    """Take on a point, restore the state, and return the step to go on from."""
+    ecosystem, clock = simulation.ecosystem, simulation.ecosystem.clock
+    first_step = _set_point(simulation, point)
+    lacks_residuals = task == Task.RESIDUALS and not clock.keeps_residuals
+    if task == Task.BEGIN or lacks_residuals or not simulation.can_resume:
+        first_step = 0
+    simulation.can_resume = task != Task.BEGIN
+    clock.keeps_residuals = task != Task.SCORES
+    clock.keeps_everything = task == Task.BEGIN
+
+    save = first_step // simulation.save_interval
+    for memory in simulation.memories:
+        copy(memory.saves[save], memory.live)
+    if save == 0:
+        set_step(clock, save)
+        for migration in ecosystem.migrations:
+            set_matrices(migration, clock)
+        for cohort in simulation.initial:
+            settle_initially(cohort, clock)
+    return save * simulation.save_interval
+
+
+@inline
+def _set_point(simulation: Simulation, given: Floats) -> int:
+    """Compute the formulas, and return the first step that may differ from the last point's."""
+    clock, point = simulation.ecosystem.clock, simulation.point
+    for i in range(len(point)):
+        point[i] = given[i]
+    for penalty in simulation.bound_penalties:
+        enforce_bounds(penalty, point, simulation.lower, simulation.upper)
+    first_step = len(simulation.ecosystem.observations_at) - 1
+    for i in range(len(point)):
+        if point[i] != clock.values[i]:
+            first_step = min(first_step, simulation.first_step_of[i])
+        clock.values[i] = point[i] + 0.0  # -0 equals 0, so it must also act like it
+    run_formulas(simulation.code, clock.values)
+    clock.revision += 1
+    return first_step
+
+
+@kernel
+def _finish(simulation: Simulation, scores: Floats) -> None:
+    for indices in simulation.indices:
+        score_indices(indices)
+    for penalty in simulation.migration_penalties:
+        score_migration(penalty)
+    for component in range(len(scores)):
+        scores[component] = 0.0
+    for ledger in simulation.ledgers:
+        summed = 0.0
+        for score in ledger.scores:
+            summed += score
+        scores[ledger.component] += summed

@@ -1,0 +1,1 @@
+"""Scoring a simulation against data, one family per file."""

@@ -1,0 +1,47 @@
+"""Selection functions: of age for natural mortality, of length for spawning and straying."""
+
+from enum import IntEnum
+
+from paramin_core.native import kernel
+from paramin_core.native.lanes import load, splat, store
+from paramin_core.native.maths import clipped, logistic
+from paramin_core.native.rows import blocks
+from paramin_core.native.table import Floats, Table
+from paramin_core.processes.clock import Clock
+from paramin_core.processes.coefficients import Coefficients, refresh
+
+
+class Curve(IntEnum):
+    CONSTANT = 0
+    STRAIGHTLINE = 1
+    EXPONENTIAL = 2
+    LISTED = 3  # one coefficient for each point
+
+
+class Selection(Table):
+    curve: Curve
+    coefficients: Coefficients
+    points: Floats
+    is_proportion: bool
+    values: Floats
+
+
+@kernel
+def refresh_selection(selection: Selection, clock: Clock) -> bool:
+    if not refresh(selection.coefficients, clock):
+        return False
+    p = selection.coefficients.values
+    if selection.curve == Curve.LISTED:
+        for i in range(len(p)):
+            selection.values[i] = p[i]
+        return True
+    for j in blocks(selection.points):
+        x = load(selection.points, j)
+        if selection.curve == Curve.CONSTANT:
+            y = splat(p[0])
+        elif selection.curve == Curve.STRAIGHTLINE:
+            y = p[0] * x + p[1]
+        else:
+            y = logistic(-p[0] * (x - p[1]))
+        store(selection.values, j, clipped(y, 0.0, 1.0) if selection.is_proportion else y)
+    return True
