@@ -76,7 +76,7 @@ def read_plan(path: Path | None) -> tuple[Plan, dict[str, bytes]]:
 
 
 def _load_gadget(source: Source) -> Loaded:
-    from paramin.fisheries.gadget_objective import load_gadget_objective  # type: ignore[import-not-found, unused-ignore]
+    from paramin.fisheries.gadget_objective import load_gadget_objective
 
     objective = load_gadget_objective(
         Path(source.model), _required_params(source), source.main, source.seed

@@ -1,0 +1,66 @@
+"""A Gadget model as an objective."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from paramin.errors import InputError
+from paramin.objective import Component, Evaluations, Floats, Parameters
+from paramin_core.checks import static_notices
+from paramin_core.gadget.parameters import read_parameters
+from paramin_core.gadget.read import read_model
+from paramin_core.model import Model, load_kernel
+
+
+class GadgetObjective:
+    """Its parameters are the model's switches, in the model's order."""
+
+    def __init__(
+        self,
+        model: Model,
+        parameters: Parameters,
+        inputs: Mapping[str, bytes] | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.model, self.parameters = model, parameters
+        self.inputs, self.warnings = dict(inputs or {}), list(warnings)
+        self.components = tuple(
+            Component(
+                component.name,
+                component.weight,
+                component.type,
+                facts.residual_count,
+                facts.is_penalty,
+                facts.can_be_negative,
+                facts.observations,
+            )
+            for component, facts in zip(model.spec.components, model.facts, strict=True)
+        )
+        model.set_bounds(parameters.lower, parameters.upper)
+
+    def prepare(self) -> None:
+        load_kernel()
+
+    def evaluate(self, points: Floats, *, residuals: bool = False) -> Evaluations:
+        if residuals:
+            scores, rows = self.model.evaluate_with_residuals(points)
+        else:
+            scores, rows = self.model.evaluate(points), None
+        scores[~np.isfinite(scores)] = np.inf
+        return Evaluations(scores, rows)
+
+
+def load_gadget_objective(
+    folder: Path, params: Path, main: Path | None, seed: int
+) -> GadgetObjective:
+    spec = read_model(folder, main.absolute() if main else "main", seed, printers=False)
+    file = read_parameters(params, seed, spec.switches)
+    if len(file.points) != 1:
+        raise InputError(f"{params}: expected one point, found {len(file.points)}")
+    return GadgetObjective(
+        Model(spec),
+        Parameters(file.names, file.values, file.lower, file.upper, file.optimise),
+        {**spec.files, f"--params {params.name}": file.content},
+        [str(notice) for notice in (*static_notices(spec), *file.notices)],
+    )
