@@ -22,6 +22,7 @@ COMMANDS = {
     "resume": "carry on with a run",
     "status": "show how far a run is",
     "eval": "show a model's component scores at one point",
+    "example": "list the examples, or write one out",
 }
 
 
