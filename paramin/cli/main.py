@@ -23,6 +23,7 @@ COMMANDS = {
     "status": "show how far a run is",
     "eval": "show a model's component scores at one point",
     "example": "list the examples, or write one out",
+    "doctor": "check MPI, the ranks and the kernel cache",
 }
 
 
@@ -72,6 +73,8 @@ def _run(argv: list[str]) -> int:
     ranks = getattr(args, "ranks", None)
     if launch is None and ranks and ranks > 1:
         return launcher.launch(ranks, ["-m", "paramin", *argv])
+    if launch and ranks and launch.size not in (None, ranks) and not is_worker:
+        print(f"paramin: warning: -n is ignored: {launch.size} ranks were started", file=sys.stderr)
     from paramin.parallel.job import run_job
 
     return run_job(lambda ranks: explain_failures(partial(module.run_on_ranks, args, ranks)))

@@ -2,7 +2,9 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -142,6 +144,10 @@ class Evaluator:
         if work.error:
             raise RunError(work.error)
         return work.results()
+
+    def on_every_rank(self, function: Callable[[], Any]) -> list[Any]:
+        """Each rank's result of a picklable function. It must be a little JSON."""
+        return [function()]
 
     def _introduce(self, objective: Objective) -> None:
         with self.stop.abandonable():

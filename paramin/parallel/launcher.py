@@ -65,6 +65,10 @@ def use_one_thread() -> None:
 
 def find_mpiexec() -> str:
     """The launcher in this environment if there is one, since mpi4py prefers that library too."""
+    if chosen := os.environ.get("PARAMIN_MPIEXEC"):
+        if found := shutil.which(chosen):
+            return found
+        raise InputError(f"PARAMIN_MPIEXEC is {chosen}, and there is no such program")
     for folder in (sysconfig.get_path("scripts"), None):
         for name in ("mpiexec", "mpirun"):
             if found := shutil.which(name, path=folder):

@@ -1,11 +1,14 @@
 """Rank 0: hands out chunks on demand, and evaluates between times."""
 
 import itertools
+import json
 import math
 import pickle
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from mpi4py import MPI
@@ -80,6 +83,10 @@ class MpiEvaluator(Evaluator):
         if (key := self._keys.pop(id(objective), None)) is not None:
             self._await_answers(self._tell_all(pickle.dumps((key, None)), Tag.OBJECTIVE))
 
+    def on_every_rank(self, function: Callable[[], Any]) -> list[Any]:
+        answers = self._tell_all(pickle.dumps(function), Tag.CALL)
+        return [function(), *self._await_answers(answers)]
+
     def close(self, seconds: float) -> bool:
         """Dismiss the workers. False if one has not gone in time, so that the job must abort."""
         if self._lost_a_rank:
@@ -112,7 +119,7 @@ class MpiEvaluator(Evaluator):
             self._unanswered += [self._comm.Isend(message, peer.rank, tag), answers[-1][1]]
         return answers
 
-    def _await_answers(self, answers: list[tuple[int, MPI.Request, bytearray]]) -> None:
+    def _await_answers(self, answers: list[tuple[int, MPI.Request, bytearray]]) -> list[Any]:
         began = self._tick()
         for rank, request, _ in answers:
             while not request.Test():
@@ -123,9 +130,13 @@ class MpiEvaluator(Evaluator):
                 self._check_patience(rank, waited, self.worker_timeout or FIRST_TIMEOUT_SECONDS)
                 pause(waited)
         self._unanswered = [request for request in self._unanswered if not request.Test()]
+        results = []
         for rank, _, text in answers:
-            if problem := decode(text):
+            problem, result = json.loads(decode(text))
+            if problem:
                 raise RunError(f"{problem} (on rank {rank})")
+            results.append(result)
+        return results
 
     def _step(self) -> None:
         """Go on until a batch is complete, or for as long as a chunk may take."""

@@ -22,12 +22,14 @@ class Tag(IntEnum):
     RESIDUALS = 5
     #: To rank 0, as UTF-8, after the scores of a chunk that failed: why.
     ERROR = 6
-    #: To rank 0, as UTF-8, in answer to OBJECTIVE and QUIT: empty, or what went wrong.
+    #: To rank 0, as UTF-8, after OBJECTIVE, CALL or QUIT: JSON of [what went wrong, the result].
     ANSWER = 7
     #: To rank 0, as UTF-8: this worker was signalled, for this reason.
     STOP = 8
     #: Not sent, so that probing for it always makes the library look at the network.
     NEVER = 9
+    #: To a worker, pickled: a function to call.
+    CALL = 10
 
 
 FAILED = -1.0

@@ -1,7 +1,11 @@
 """What every rank but 0 does: evaluate the chunks that it is sent. It opens no model file."""
 
+import json
 import pickle
 import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 from mpi4py import MPI
@@ -10,7 +14,16 @@ from paramin.errors import describe
 from paramin.objective import Floats, Objective
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import evaluate_checked
-from paramin.parallel.protocol import BURST, FAILED, Tag, encode, is_imminent, pause, pump
+from paramin.parallel.protocol import (
+    BURST,
+    FAILED,
+    TEXT_BYTES,
+    Tag,
+    encode,
+    is_imminent,
+    pause,
+    pump,
+)
 from paramin.parallel.stop import Abandoned, Stop
 
 #: A worker that relies on its doorbell still looks this often, for signals and lost rings.
@@ -36,10 +49,9 @@ class Worker:
             self._comm.Recv(message, 0, tag)
             if tag == Tag.CHUNK:
                 self._evaluate(message.view(np.float64))
-            elif tag == Tag.OBJECTIVE:
-                self._send(encode(self._take_objective(message.tobytes())), Tag.ANSWER)
-            else:
-                self._send(b"", Tag.ANSWER)
+                continue
+            self._answer(partial(self._obey, tag, message.tobytes()))
+            if tag == Tag.QUIT:
                 MPI.Request.Waitall(self._sends)
                 return
 
@@ -76,28 +88,36 @@ class Worker:
     def _send(self, data: Floats | bytes, tag: Tag) -> None:
         self._sends.append(self._comm.Isend([data, MPI.BYTE], 0, tag))
 
-    def _take_objective(self, message: bytes) -> str:
+    def _answer(self, action: Callable[[], Any]) -> None:
+        problem, result = "", None
         try:
-            key, objective = pickle.loads(message)
-            if objective is None:
-                del self._objectives[key]
-            else:
-                self._objectives[key] = objective
-                with self._stop.abandonable():
-                    objective.prepare()
+            with self._stop.abandonable():
+                result = action()
         except Abandoned:
             self._report_stop()
         except (Exception, SystemExit) as error:
-            return describe(error)
-        return ""
+            problem = describe(error)[: TEXT_BYTES // 12 - 1]  # JSON may need 12 bytes a letter.
+        self._send(encode(json.dumps([problem, result])), Tag.ANSWER)
+
+    def _obey(self, tag: int, message: bytes) -> Any:
+        if tag == Tag.CALL:
+            return pickle.loads(message)()
+        if tag == Tag.OBJECTIVE:
+            key, objective = pickle.loads(message)
+            self._objectives.pop(key, None)
+            if objective is not None:
+                self._objectives[key] = objective
+                objective.prepare()
+        return None
 
     def _evaluate(self, message: Floats) -> None:
-        objective, wants_residuals = self._objectives[int(message[0])], bool(message[1])
-        points = message[2:].reshape(-1, len(objective.parameters.names))
+        wants_residuals = bool(message[1])
         began = time.perf_counter()
         try:
             if self._stop.reason:
                 raise Abandoned
+            objective = self._objectives[int(message[0])]
+            points = message[2:].reshape(-1, len(objective.parameters.names))
             self._stop.may_abandon = True
             results = evaluate_checked(objective, points, wants_residuals)
         except Abandoned:

@@ -6,7 +6,7 @@ import stat
 import time
 from pathlib import Path
 
-RANK = int(os.environ.get("PMI_RANK") or os.environ.get("OMPI_COMM_WORLD_RANK") or 0)
+RANK = int(os.environ.get("PMI_RANK") or os.environ.get("PMIX_RANK") or 0)
 SLEEP = float(os.environ.get("SLEEP", 0))
 #: "what rank call": what goes wrong, on which rank, from which of its calls on.
 FAULT, FAULTY_RANK, FAULTY_CALL = os.environ.get("FAULT", "none 0 0").split()
