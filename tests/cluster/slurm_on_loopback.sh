@@ -3,7 +3,7 @@
 # Run it as root, with `paramin` on the PATH and Debian's slurm-wlm, munge and iproute2 installed.
 # The daemons live in namespaces of their own, with loopback as their only network, and end with it.
 # For Open MPI: MPI4PY_MPIABI=openmpi SLURM_MPI_TYPE=pmix tests/cluster/slurm_on_loopback.sh
-set -euo pipefail
+set -Eeuo pipefail
 
 if [ "${1:-}" != --inside ]; then
     exec unshare --net --pid --mount-proc --fork --kill-child "$0" --inside
@@ -11,12 +11,14 @@ fi
 
 project=$(realpath "$(dirname "$0")/../..")
 work=$(mktemp -d)
-trap 'status=$?; [ $status = 0 ] || tail -n 20 "$work"/*.log; rm -rf "$work"' EXIT
+trap 'tail -n 20 "$work"/*.log' ERR
+trap 'rm -rf "$work"' EXIT
 cd "$work"
 export SLURM_CONF=$work/slurm.conf SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmi2}
 
 await() {
-    for _ in $(seq 600); do
+    local deadline=$((SECONDS + ${PATIENCE:-300}))
+    while [ "$SECONDS" -lt "$deadline" ]; do
         if "$@"; then return; fi
         sleep 0.5
     done
@@ -25,10 +27,10 @@ await() {
 }
 node_is_idle() { [ "$(sinfo -h -o %t 2>/dev/null)" = idle ]; }
 queue_is_empty() { [ -z "$(squeue -h)" ]; }
-has_progress() { grep -qs "best score" "$1"; }
 
 start_slurm() {
     ip link set lo up
+    ip address add 127.0.0.2/8 dev lo # With 127.0.0.1 alone, the resolver thinks IPv4 is off.
     chmod 755 .
     mungekey --create --keyfile munge.key
     munged --force --key-file "$work/munge.key" --socket "$work/munge.socket" \
@@ -57,7 +59,7 @@ PartitionName=all Nodes=ALL Default=YES State=UP
 CONF
     slurmctld
     slurmd
-    await node_is_idle
+    PATIENCE=30 await node_is_idle
 }
 
 submit() {

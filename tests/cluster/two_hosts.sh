@@ -28,6 +28,8 @@ ip link add name cable type veth peer name cable netns "$SECOND_HOST"
 ip address add 192.0.2.1/24 dev cable
 ip link set cable up
 nsenter --target "$SECOND_HOST" --net sh -c 'ip address add 192.0.2.2/24 dev cable; ip link set cable up'
+until ip link show cable | grep -q "state UP" &&
+    nsenter --target "$SECOND_HOST" --net ip link show cable | grep -q "state UP"; do sleep 0.1; done
 
 UCX_TLS=tcp,self UCX_NET_DEVICES=cable "$mpiexec" -launcher ssh -launcher-exec "$0" \
     -iface cable -hosts 192.0.2.1,192.0.2.2 -n 2 "$@"

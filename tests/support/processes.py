@@ -14,6 +14,7 @@ import psutil
 
 from paramin.parallel.launcher import find_mpiexec
 
+ROOT = Path(__file__).parents[2]
 PATIENCE = 180
 PARAMIN = [sys.executable, "-m", "paramin"]
 #: Open MPI needs leave to run as root, and to start more ranks than there are cores.
@@ -26,6 +27,10 @@ MPI_ENVIRONMENT = {
 #: Every optimiser in turn, so that batches with and without residuals occur.
 OPTINFO = "[simann]\nsimanniter 400\nt 100\n[lm]\nlmiter 100\n[hooke]\nhookeiter 400\n"
 ENDLESS = "[simann]\nsimanniter 1000000000\nt 1e6\nrt 0.9999\n"
+
+
+def job_environment(**variables):
+    return os.environ | MPI_ENVIRONMENT | variables
 
 
 def parameter_text(count=6):
@@ -77,7 +82,7 @@ class Project:
         process = subprocess.Popen(
             [*prefix, *launcher, *PARAMIN, *arguments],
             cwd=self.folder,
-            env=os.environ | MPI_ENVIRONMENT | {"MARKS": str(self.folder / "marks")} | environment,
+            env=job_environment(MARKS=str(self.folder / "marks"), **environment),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

@@ -11,7 +11,7 @@ import h5py
 import pytest
 
 from paramin.cli.options import duration
-from tests.support.processes import MPI_ENVIRONMENT, PARAMIN, digits, find_mpiexec
+from tests.support.processes import PARAMIN, digits, find_mpiexec, job_environment
 
 
 def status_of(paramin):
@@ -182,7 +182,7 @@ def test_a_terminal_gets_a_live_display(project, ranks):
     process = subprocess.Popen(
         [*launcher, *PARAMIN, *project.fit("--max-evals", "1e9", opt="endless")],
         cwd=project.folder,
-        env=os.environ | MPI_ENVIRONMENT | {"TERM": "xterm", "SLEEP": "0.002"},
+        env=job_environment(TERM="xterm", SLEEP="0.002"),
         stdin=subprocess.DEVNULL,
         stdout=terminal,
     )

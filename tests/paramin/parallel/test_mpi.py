@@ -1,4 +1,4 @@
-"""Real ranks under a real launcher. These are the tests to repeat under each MPI library."""
+"""Real ranks under a real launcher."""
 
 import os
 import signal
@@ -9,15 +9,21 @@ from paramin.parallel.launcher import detect
 from paramin.storage.record import read_checkpoint
 from tests.support.processes import digits, is_gone, wait_for
 
+pytestmark = pytest.mark.each_mpi
+
 
 def saved(project):
     return read_checkpoint(project.run_folder).record
 
 
-def assert_resumes(project, undisturbed):
-    ended = project.run(project.fit())
-    assert ended.returncode == 0, ended.stderr
-    assert digits(project.run_folder) == undisturbed
+@pytest.fixture
+def assert_resumes(project, paramin, undisturbed):
+    def check():
+        status, _, err = paramin(*project.fit())
+        assert status == 0, err
+        assert digits(project.run_folder) == undisturbed
+
+    return check
 
 
 @pytest.mark.parametrize(("ranks", "options"), [(2, []), (1, ["-n", "5"])])
@@ -31,7 +37,7 @@ def test_any_number_of_ranks_gives_the_digits_of_one(project, undisturbed, ranks
 
 @pytest.mark.parametrize(("fault", "rank"), [("raise", 0), ("raise", 1), ("exit", 1)])
 def test_an_exception_on_any_rank_gives_one_message_and_a_checkpoint(
-    project, undisturbed, fault, rank
+    project, assert_resumes, fault, rank
 ):
     ended = project.run(project.fit(), 2, FAULT=f"{fault} {rank} 30", SLEEP="0.001")
     assert ended.returncode == 1
@@ -39,7 +45,7 @@ def test_an_exception_on_any_rank_gives_one_message_and_a_checkpoint(
     assert f"(on rank {rank})" in ended.stderr
     assert "Traceback" not in ended.stderr
     assert saved(project).evaluations > 20
-    assert_resumes(project, undisturbed)
+    assert_resumes()
 
 
 def test_bad_input_under_a_launcher_is_reported_once(project):
@@ -49,52 +55,52 @@ def test_bad_input_under_a_launcher_is_reported_once(project):
 
 
 @pytest.mark.parametrize("victim", [0, 1])
-def test_a_killed_rank_ends_the_job_and_the_run_resumes(project, undisturbed, victim):
+def test_a_killed_rank_ends_the_job_and_the_run_resumes(project, assert_resumes, victim):
     options = project.fit("--checkpoint-every", "10ms")
     ended = project.run(options, 2, FAULT=f"die {victim} 100", SLEEP="0.01")
     assert ended.returncode != 0
     # The victim's hundred evaluations took a second, and a round of four outlasts the interval.
     assert saved(project).evaluations >= 90
-    assert_resumes(project, undisturbed)
+    assert_resumes()
 
 
-def test_a_worker_that_stops_answering_is_named_and_the_run_resumes(project, undisturbed):
+def test_a_worker_that_stops_answering_is_named_and_the_run_resumes(project, assert_resumes):
     options = project.fit("--worker-timeout", "10s")
     ended = project.run(options, 2, FAULT="freeze 1 20", SLEEP="0.001")
     assert ended.returncode == 1
     assert "rank 1 has not answered" in ended.stderr
     wait_for(lambda: all(map(is_gone, project.ranks_at_work().values())))
-    assert_resumes(project, undisturbed)
+    assert_resumes()
 
 
 @pytest.mark.parametrize(
     ("ranks", "options", "number"), [(2, [], signal.SIGUSR1), (1, ["-n", "2"], signal.SIGTERM)]
 )
 def test_a_signal_to_the_launcher_checkpoints_with_status_75(
-    project, undisturbed, ranks, options, number
+    project, assert_resumes, ranks, options, number
 ):
     job = project.start(project.fit(*options), ranks, SLEEP="0.05")
     project.await_ranks(2)
     job.send_signal(number)
     assert project.finish(job).returncode == 75
     assert saved(project).state == "stopped"
-    assert_resumes(project, undisturbed)
+    assert_resumes()
 
 
-def test_a_signal_to_one_worker_in_a_long_evaluation_stops_the_job(project, undisturbed):
+def test_a_signal_to_one_worker_in_a_long_evaluation_stops_the_job(project, assert_resumes):
     job = project.start(project.fit(), 2, FAULT="dawdle 1 20", SLEEP="0.001")
     wait_for((project.folder / "marks/dawdling").exists)
     os.kill(project.ranks_at_work()[1], signal.SIGTERM)
     assert project.finish(job).returncode == 75
-    assert_resumes(project, undisturbed)
+    assert_resumes()
 
 
-def test_killing_the_command_that_started_the_ranks_ends_them(project, undisturbed):
+def test_killing_the_command_that_started_the_ranks_ends_them(project, assert_resumes):
     job = project.start(project.fit("-n", "2"), SLEEP="0.2")
     ranks = project.await_ranks(2)
     job.kill()
     wait_for(lambda: all(map(is_gone, ranks.values())), 30)
-    assert_resumes(project, undisturbed)
+    assert_resumes()
 
 
 @pytest.mark.parametrize(
