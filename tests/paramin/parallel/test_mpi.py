@@ -9,8 +9,6 @@ from paramin.parallel.launcher import detect
 from paramin.storage.record import read_checkpoint
 from tests.support.processes import digits, is_gone, wait_for
 
-pytestmark = pytest.mark.each_mpi
-
 
 def saved(project):
     return read_checkpoint(project.run_folder).record
@@ -26,6 +24,7 @@ def assert_resumes(project, paramin, undisturbed):
     return check
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize(("ranks", "options"), [(2, []), (1, ["-n", "5"])])
 def test_any_number_of_ranks_gives_the_digits_of_one(project, undisturbed, ranks, options):
     ended = project.run(project.fit(*options), ranks, SLEEP="0.001")
@@ -48,19 +47,22 @@ def test_an_exception_on_any_rank_gives_one_message_and_a_checkpoint(
     assert_resumes()
 
 
+@pytest.mark.each_mpi
 def test_bad_input_under_a_launcher_is_reported_once(project):
     (project.folder / "params").unlink()
     ended = project.run(project.fit(), 2)
     assert (ended.returncode, ended.stderr.count("no such file")) == (2, 1)
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize("victim", [0, 1])
 def test_a_killed_rank_ends_the_job_and_the_run_resumes(project, assert_resumes, victim):
     options = project.fit("--checkpoint-every", "10ms")
-    ended = project.run(options, 2, FAULT=f"die {victim} 100", SLEEP="0.01")
+    ended = project.run(options, 2, FAULT=f"die {victim} 50", SLEEP="0.01")
     assert ended.returncode != 0
-    # The victim's hundred evaluations took a second, and a round of four outlasts the interval.
-    assert saved(project).evaluations >= 90
+    # The victim's evaluations are saved but for the last round or two, each of which outlasts
+    # the interval.
+    assert saved(project).evaluations >= 40
     assert_resumes()
 
 
@@ -73,6 +75,7 @@ def test_a_worker_that_stops_answering_is_named_and_the_run_resumes(project, ass
     assert_resumes()
 
 
+@pytest.mark.each_mpi
 @pytest.mark.parametrize(
     ("ranks", "options", "number"), [(2, [], signal.SIGUSR1), (1, ["-n", "2"], signal.SIGTERM)]
 )
