@@ -1,7 +1,6 @@
 """paramin doctor: what a job would find on its ranks, started in the same way as the job."""
 
 import argparse
-import importlib
 import os
 import re
 import socket
@@ -62,7 +61,8 @@ def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
 
 
 def _facts(model: Path | None) -> _Facts:
-    cache = importlib.import_module("paramin_core.native.cache")
+    from paramin_core.native import cache
+
     can_tell = hasattr(os, "sched_getaffinity")
     cores = os.sched_getaffinity(0) if can_tell else range(os.cpu_count() or 1)
     return {

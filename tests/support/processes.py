@@ -1,6 +1,7 @@
 """Runs `paramin` as real processes, in a folder that holds a small Python model."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import psutil
+import pytest
 
 from paramin.parallel.launcher import find_mpiexec
 
@@ -51,6 +53,15 @@ def is_gone(pid):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def read_only(*folders):
+    """The start of a command line under which not even root can write to these folders."""
+    mounts = [f"mount --bind -o ro {path} {path}" for path in map(shlex.quote, map(str, folders))]
+    prefix = ["unshare", "-rm", "sh", "-c", " && ".join([*mounts, 'exec "$@"']), "sh"]
+    if subprocess.run(["env", *prefix, "true"], capture_output=True).returncode:
+        pytest.skip("mount namespaces are not allowed here")
+    return prefix
 
 
 def digits(run):

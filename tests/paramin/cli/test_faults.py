@@ -12,7 +12,7 @@ import h5py
 import pytest
 
 from paramin.storage.record import has_run, read_checkpoint
-from tests.support.processes import digits, wait_for
+from tests.support.processes import digits, read_only, wait_for
 
 
 def saved(project):
@@ -97,12 +97,7 @@ def test_a_full_disk_leaves_the_last_checkpoint_intact(project, paramin, undistu
 def test_a_read_only_disk_is_reported_and_nothing_changes(project, paramin):
     paramin(*project.fit("--max-evals", "50"))
     before = project.files()
-    mounted = ["unshare", "-rm", "sh", "-c", 'mount --bind -o ro run run && exec "$@"', "sh"]
-    if subprocess.run(
-        ["env", *mounted, "true"], cwd=project.folder, capture_output=True
-    ).returncode:
-        pytest.skip("mount namespaces are not allowed here")
-    ended = project.run(project.fit(), prefix=mounted)
+    ended = project.run(project.fit(), prefix=read_only(project.run_folder))
     assert (ended.returncode, project.files()) == (1, before)
     assert ended.stderr == "paramin: error: cannot write run/lock: Read-only file system\n"
 

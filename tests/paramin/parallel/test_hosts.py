@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from paramin.parallel.launcher import find_mpiexec
-from tests.support.processes import ROOT, digits
+from tests.support.processes import ROOT, digits, read_only
 
 UNDER_OPEN_MPI = os.environ.get("MPI4PY_MPIABI") == "openmpi"
 
@@ -76,3 +76,28 @@ def test_a_pbs_script_runs_its_command_and_only_the_long_one_resubmits(tmp_path,
     assert ended.returncode == 75
     assert re.match(r"mpiexec paramin \w+ my cod --params p --out run --wall-time", ended.stdout)
     assert ("qsub" in ended.stdout) == (script.stem == "long_fit")
+
+
+@pytest.fixture
+def kernel_fit(project):
+    (project.folder / "model.py").write_text(
+        "from tests.support.small_kernel import Squares\nvalley = Squares()\n"
+    )
+    return project.fit("--max-evals", "100")
+
+
+def test_16_ranks_on_a_cold_cache_compile_once_per_kind_of_host(project, kernel_fit):
+    cache = str(project.folder / "cache")
+    ended = project.run(kernel_fit, 16, ["nice"], PYTHONPATH=str(ROOT), PARAMIN_CACHE_DIR=cache)
+    assert ended.returncode == 0, ended.stderr
+    assert ended.stderr.count("Compiling the simulator") == 2
+
+
+def test_a_read_only_install_and_home_compile_once_into_the_temporary_folder(project, kernel_fit):
+    mounted = read_only(ROOT, project.folder / "marks")
+    home, scratch = str(project.folder / "marks"), str(project.folder)
+    variables = {"HOME": home, "XDG_CACHE_HOME": home, "PARAMIN_CACHE_DIR": "", "TMPDIR": scratch}
+    for compilations in (1, 0):
+        ended = project.run([*kernel_fit, "--fresh"], 1, mounted, PYTHONPATH=str(ROOT), **variables)
+        assert ended.returncode == 0, ended.stderr
+        assert ended.stderr.count(f"is kept in {scratch}/paramin-") == compilations
