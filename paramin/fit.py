@@ -86,8 +86,6 @@ class Fit:
             return reason
         if self.evaluations >= self.budget:
             return f"its budget of {self.budget:,} evaluations was used up"
-        if self._work is not None and self._affordable_rows(self._work) == self._counted:
-            return f"its budget of {self.budget:,} evaluations does not cover another step"
         return None
 
     def submit(self, evaluator: Evaluator) -> Work | None:
@@ -95,9 +93,9 @@ class Fit:
         if self.error or self.stop_reason:
             return None
         work = self._work = self._work or self._ask()
-        self._submitted = self._affordable_rows(work)
-        if self._submitted == self._counted:
-            return None
+        self._submitted = len(work.points)
+        if self.budget is not None:
+            self._submitted = min(self._submitted, self._counted + self.budget - self.evaluations)
         evaluator.submit(work, self._submitted)
         return work
 
@@ -129,16 +127,18 @@ class Fit:
     def state(self) -> State:
         """The optimiser, and what has been evaluated of its batch."""
         state = {"optimiser": self.optimiser.state()}
-        work = self._work
-        if work is not None and work.done.any() and _is_cheap_to_keep(work):
-            batch = {
+        if (work := self._work) is not None:
+            # Rows whose residuals are too large to keep are evaluated again, but counted once.
+            is_cheap = work.residuals is None or work.residuals.nbytes <= KEPT_RESIDUAL_BYTES
+            kept = work.done & is_cheap
+            batch: dict[str, object] = {
                 "counted": self._counted,
-                "done": work.done.copy(),
-                "points": work.points[work.done],
-                "scores": work.scores[work.done],
+                "done": kept,
+                "points": work.points[kept],
             }
+            batch["scores"] = work.scores[kept]
             if work.residuals is not None:
-                batch["residuals"] = work.residuals[work.done]
+                batch["residuals"] = work.residuals[kept]
             state["batch"] = batch
         return state
 
@@ -165,19 +165,6 @@ class Fit:
     def _ask(self) -> Work:
         batch = self.optimiser.ask()
         return Work(self.objective, self.parameters.points(batch.points), batch.wants_residuals)
-
-    def _affordable_rows(self, work: Work) -> int:
-        if self.budget is None:
-            return len(work.points)
-        rows = self._counted + self.budget - self.evaluations
-        if rows >= len(work.points):
-            return len(work.points)
-        # Part of a batch that cannot be kept would be paid for twice if the budget were raised.
-        return rows if _is_cheap_to_keep(work) else self._counted
-
-
-def _is_cheap_to_keep(work: Work) -> bool:
-    return work.residuals is None or work.residuals.nbytes <= KEPT_RESIDUAL_BYTES
 
 
 class Observer:

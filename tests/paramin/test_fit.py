@@ -45,13 +45,12 @@ def test_raising_a_budget_equals_having_had_it_all_along(budgets):
     assert rows == traced(toy_fit())["fit"]
 
 
-def test_a_batch_too_large_to_keep_is_never_paid_for_in_part(monkeypatch):
+def test_residuals_too_large_to_keep_are_left_out_and_change_no_digit(monkeypatch):
     monkeypatch.setattr(fit_module, "KEPT_RESIDUAL_BYTES", 0)
     fit = toy_fit(budget=62)
     rows = traced(fit)["fit"]
-    assert fit.evaluations == 60
-    assert "does not cover" in fit.stop_reason
-    assert "batch" not in fit.state()
+    assert fit.evaluations == 62
+    assert fit.state()["batch"]["residuals"].size == 0
     assert rows + traced(carried_on(fit, None))["fit"] == traced(toy_fit())["fit"]
 
 
