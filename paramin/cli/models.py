@@ -81,7 +81,10 @@ def _load_gadget(source: Source) -> Loaded:
     objective = load_gadget_objective(
         Path(source.model), _required_params(source), source.main, source.seed
     )
-    return Loaded(objective, objective.inputs, objective.warnings)
+    # A main file that was given is known by its absolute path, which a move of the model changes.
+    renamed = {str(source.main.absolute()): f"--main {source.main.name}"} if source.main else {}
+    inputs = {renamed.get(name, name): content for name, content in objective.inputs.items()}
+    return Loaded(objective, inputs, objective.warnings)
 
 
 def _load_python(source: Source) -> Loaded:
