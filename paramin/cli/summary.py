@@ -57,21 +57,29 @@ def parameters_on_bounds(parameters: Parameters, point: Floats) -> list[tuple[in
     return found
 
 
-def parameter_file_text(fit: FitRecord, reason: str) -> str:
-    """The best point in Gadget's format, with the lines per optimiser that Rgadget reads."""
-    comments = [f"Paramin: the best of {fit.evaluations} evaluations scored {fit.best.score!r}"]
-    stages = fit.stages
+def stage_comments(
+    stages: Sequence[Stage], evaluations: int, best: float, reason: str
+) -> list[str]:
+    """The three lines per optimiser that Rgadget reads."""
+    comments = []
     for stage in stages:
         count, score = stage.evaluations, stage.best_score
         if stage.stop_reason is None:
             # The optimiser has not been told of a batch that the budget cut short.
-            count += fit.evaluations - sum(each.evaluations for each in stages)
-            score = fit.best.score
+            count += evaluations - sum(each.evaluations for each in stages)
+            score = best
         comments += [
             f"{stage.algorithm} algorithm ran for {count} function evaluations",
             f"and stopped when the likelihood value was {score!r}",
             f"because {stage.stop_reason or reason}",
         ]
+    return comments
+
+
+def parameter_file_text(fit: FitRecord, reason: str) -> str:
+    """The best point in Gadget's format."""
+    comments = [f"Paramin: the best of {fit.evaluations} evaluations scored {fit.best.score!r}"]
+    comments += stage_comments(fit.stages, fit.evaluations, fit.best.score, reason)
     given = fit.parameters
     file = parameter_files.Parameters(
         names=given.names,

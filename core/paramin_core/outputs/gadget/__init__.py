@@ -1,0 +1,1 @@
+"""Gadget's output files: those of its printers, and the scores of its `-o` flag."""

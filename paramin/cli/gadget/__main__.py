@@ -1,0 +1,5 @@
+import sys
+
+from paramin.cli.gadget import main
+
+sys.exit(main())
