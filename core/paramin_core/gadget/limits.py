@@ -1,7 +1,7 @@
 """How large a model may be. Each limit is far above real models, and is checked in advance."""
 
-FILE_BYTES = 128 * 2**20
-TOTAL_BYTES = 512 * 2**20  # of all files, each counted as often as it is named
+FILE_BYTES = 64 * 2**20
+TOTAL_BYTES = 256 * 2**20  # of all files, each counted as often as it is named
 FILE_REFERENCES = 100_000
 FORMULA_DEPTH = 100
 

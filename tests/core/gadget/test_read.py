@@ -2,6 +2,7 @@ import pickle
 
 import pytest
 
+from paramin_core.gadget import limits
 from paramin_core.gadget.arithmetic import evaluate
 from paramin_core.gadget.read import read_model
 from paramin_core.gadget.spec import Constant, Regression, StockVariable
@@ -142,3 +143,11 @@ def test_a_model_can_be_read_again_from_its_recorded_bytes_and_sent_to_another_r
     assert "params" not in spec.files
     assert meaning(read_model("elsewhere", saved=spec.files)) == meaning(spec)
     assert meaning(pickle.loads(pickle.dumps(spec))) == meaning(spec)
+
+
+def test_a_formula_as_deep_as_the_limit_allows_can_be_used_and_sent():
+    depth = limits.FORMULA_DEPTH
+    spec = model(("Stocks/young", "(* 10 #beta)", "(+ 1 " * depth + "#beta" + ")" * depth))
+    beta = pickle.loads(pickle.dumps(spec)).stocks[0].growth.beta
+    assert evaluate(beta) == depth + 1
+    assert beta in {spec.stocks[0].growth.beta}

@@ -94,7 +94,7 @@ def _matrices(
 def _in_full(context: Context, cursor: Cursor, body: Body) -> list[list[Formula]]:
     areas = range(len(body.areas))
     if cursor.done:
-        return [[Constant(float(row == column)) for column in areas] for row in areas]
+        return [[values.ONE if row == column else values.ZERO for column in areas] for row in areas]
     what = f"an entry of a {len(areas)} by {len(areas)} matrix"
     entries = [[values.unrecorded_formula(context, cursor, what) for _ in areas] for _ in areas]
     cursor.finish()
