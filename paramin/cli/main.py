@@ -24,6 +24,7 @@ COMMANDS = {
     "eval": "show a model's component scores at one point",
     "example": "list the examples, or write one out",
     "doctor": "check MPI, the ranks and the kernel cache",
+    "check": "list every problem in a Gadget model, with file and line",
 }
 
 

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from paramin_core.checks.bugs import copied
 from paramin_core.errors import Notice, Where
 from paramin_core.gadget.read.grids import cutting_edge, describe, same_spacing
 from paramin_core.gadget.spec import (
@@ -43,6 +46,17 @@ def _cut(fine: LengthGrid, coarse: LengthGrid, where: Where) -> Iterator[Notice]
             f"{edge:g} cuts a group of the second, and Gadget never splits a group"
         )
         yield Notice(where, message, "grid")
+        yield from _midpoint_on_edge(fine, coarse, where)
+
+
+def _midpoint_on_edge(fine: LengthGrid, coarse: LengthGrid, where: Where) -> Iterator[Notice]:
+    strays = fine.mids[np.isin(fine.mids, coarse.edges[2:-1])]
+    if len(strays):
+        behaviour = (
+            f"the mid-length {strays[0]:g} of {describe(fine)} lies on an edge of "
+            f"{describe(coarse)}, so Gadget puts its fish in the first group of all"
+        )
+        yield copied(where, behaviour)
 
 
 def _moved(source: LengthGrid, target: LengthGrid, where: Where) -> Iterator[Notice]:

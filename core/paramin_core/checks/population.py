@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from paramin_core.checks.bugs import copied
 from paramin_core.errors import Notice
 from paramin_core.gadget.spec import ModelSpec, Stock, Target
 from paramin_core.gadget.text.words import quoted
 
 
 def notices(spec: ModelSpec) -> Iterator[Notice]:
-    supplied = _supplied_stocks(spec)
+    supplied = supplied_stocks(spec)
     for index, stock in enumerate(spec.stocks):
         name = quoted(stock.name)
         if index not in supplied:
@@ -19,7 +20,7 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
         yield from _vanishing(spec, stock)
 
 
-def _supplied_stocks(spec: ModelSpec) -> set[int]:
+def supplied_stocks(spec: ModelSpec) -> set[int]:
     """Those that have renewal, or get fish from some process."""
     supplied = set()
     for index, stock in enumerate(spec.stocks):
@@ -46,6 +47,12 @@ def _vanishing(spec: ModelSpec, stock: Stock) -> Iterator[Notice]:
         lengths = from_shortest(maturity.targets)
         if maturity.function == "fixedlength":  # it heeds neither limit
             ages, lengths = stock.ages, (stock.grid.minimum, stock.grid.maximum)
+        if maturity.function == "continuous" and lengths[0] > stock.grid.minimum:
+            behaviour = (
+                f"Gadget counts a fish's growth twice when it tests for length {lengths[0]:g}, so "
+                f"some fish of {quoted(stock.name)} mature while still shorter, and vanish"
+            )
+            yield copied(maturity.where, behaviour)
         yield from _lost(spec, stock, "at maturation", maturity.targets, ages, lengths)
     if transition := stock.transition:
         age = stock.max_age + (transition.step_of_year == spec.time.steps_per_year)

@@ -45,19 +45,20 @@ class Parameters:
 
 
 def read_parameters(
-    path: Path, seed: int = 0, switches: Sequence[Switch] | None = None
+    path: Path, seed: int = 0, switches: Sequence[Switch] | None = None, *, only_some: bool = False
 ) -> Parameters:
     """Read a parameter file, drawing `random` values from the seed.
 
     Given a model's switches, the result holds exactly those, in their order. One that the file
     lacks is fixed at its value in the model. Missing and unused switches get a notice.
+    With `only_some`, the model may have further switches, so none counts as unused.
     """
     source, content = read_single(path)
-    return replace(parse_parameters(source, seed, switches), content=content)
+    return replace(parse_parameters(source, seed, switches, only_some), content=content)
 
 
 def parse_parameters(
-    source: Source, seed: int = 0, switches: Sequence[Switch] | None = None
+    source: Source, seed: int = 0, switches: Sequence[Switch] | None = None, only_some: bool = False
 ) -> Parameters:
     report = Report()
     lines = [
@@ -71,13 +72,17 @@ def parse_parameters(
     if heading[0].lower() == "switches":
         parameters = _wide(heading[1:], where, lines[1:], report)
     elif words.number(heading[0]) is not None and switches is not None:
+        if only_some:
+            return default_parameters(switches)  # the columns cannot be matched to switches
         parameters = _wide([switch.name for switch in switches], where, lines, report)
     else:
         _check_heading(source, where, heading)
         parameters = _five_columns(source, lines[1:], seed, report)
     _check_names(parameters, report)
     if switches is not None:
-        parameters = _for_switches(parameters, switches, source.name, report)
+        _warn_of_mismatches(parameters, switches, only_some, source.name, report)
+        if not only_some:
+            parameters = _for_switches(parameters, switches)
     if parameters.bounded:
         _enforce_bounds(parameters, report)
     report.raise_if_failed()
@@ -198,9 +203,9 @@ def _check_names(parameters: Parameters, report: Report) -> None:
         seen.setdefault(name.lower(), where)
 
 
-def _for_switches(
-    given: Parameters, switches: Sequence[Switch], file: str, report: Report
-) -> Parameters:
+def _warn_of_mismatches(
+    given: Parameters, switches: Sequence[Switch], only_some: bool, file: str, report: Report
+) -> None:
     position = {name.lower(): index for index, name in enumerate(given.names)}
     wanted = {switch.key for switch in switches}
     unused = [index for key, index in position.items() if key not in wanted]
@@ -213,10 +218,13 @@ def _for_switches(
             f"{words.suggestion(switch.name, candidates)}, so it stays at {switch.initial:g}"
         )
         report.warn(switch.where, "switch", message)
-    for index in unused:
+    for index in () if only_some else unused:
         message = f"the model does not use the switch {quoted(given.names[index])}"
         report.warn(given.places[index], "switch", message)
 
+
+def _for_switches(given: Parameters, switches: Sequence[Switch]) -> Parameters:
+    position = {name.lower(): index for index, name in enumerate(given.names)}
     result = default_parameters(switches)
     points = np.repeat(result.points, len(given.points), axis=0)
     places = list(result.places)

@@ -37,6 +37,10 @@ def test_the_sample_is_warned_only_of_its_temperatures():
             ("coarse.agg", "small 12 30\nlarge 30 48"),
             "12 to 48 by 18 (coarse.agg:1) and 10 to 50 by 5 (len.agg:1) do not line up",
         ),
+        (
+            ("coarse.agg", "small 10 21.25\nlarge 21.25 32.5\nhuge 32.5 43.75"),
+            "the mid-length 32.5 of 10 to 50 by 5 (len.agg:1) lies on an edge",
+        ),
         (("len.agg", "len10", "len5 5 10\nlen10"), "start below those of 'young'"),
         (("hunter.rec", "1990 1 1 2 50 100 1.6"), f"{HUNTER}:1: 'hunter' never recruits"),
         ((ADULT, "maxage 5", "maxage 3"), "vanish at transition if they have age 4"),

@@ -3,16 +3,19 @@
 import random
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from paramin_core.checks import static_notices
+from paramin_core.checks.simulated import simulated_notices
 from paramin_core.errors import ModelError
 from paramin_core.gadget.optinfo import parse_optinfo
-from paramin_core.gadget.parameters import parse_parameters
+from paramin_core.gadget.parameters import default_parameters, parse_parameters
 from paramin_core.gadget.read import read_model
 from paramin_core.gadget.text.files import Source
+from paramin_core.model import Model
 from tests.core.gadget.mutations import mutants, mutate
 from tests.core.gadget.sample import FILES, edited, read
 
@@ -49,6 +52,20 @@ def test_a_file_generated_from_the_languages_own_words(name, data):
     assert_model_or_located_error(
         FILES | {name: " ".join(data.draw(st.lists(st.sampled_from(vocabulary), max_size=60)))}
     )
+
+
+@settings(max_examples=150)
+@given(mutants(FILES))
+def test_whatever_loads_also_runs(files):
+    """With NUMBA_BOUNDSCHECK=1 this also shows that the kernel stays inside its arrays."""
+    try:
+        spec = read(files)
+    except ModelError:
+        return
+    model, parameters = Model(spec), default_parameters(spec.switches)
+    simulated_notices(model, parameters)
+    stepwise = model.scores
+    np.testing.assert_array_equal(model.evaluate_with_residuals(parameters.points)[0][0], stepwise)
 
 
 def test_mutated_reference_models(shared):

@@ -10,6 +10,7 @@ from paramin_core.gadget.spec import Areas, Time
 from paramin_core.gadget.spec.frame import Floats, Indices
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import Table
+from paramin_core.gadget.text.words import counted
 
 
 def read_time(cursor: Cursor) -> Time:
@@ -78,17 +79,17 @@ def _temperature(context: Context, cursor: Cursor) -> tuple[Floats, list[Notice]
     stored[stored_at[used], areas[used]] = readings[used]
 
     notices = [
-        Notice(rows.first, f"{rows.count:,} temperatures dropped: {rows.reason}", "dropped-rows")
+        Notice(rows.first, f"{counted(rows.count, 'row')} dropped: {rows.reason}", "dropped-rows")
         for rows in table.dropped
     ]
     where = Where(cursor.source.name, cursor.last.line)
     if gaps := int(np.isnan(meant).sum()):
-        message = f"{gaps:,} pairs of a step and an area have no temperature"
+        message = f"the table lacks {counted(gaps, 'temperature')}, one per step and area"
         notices.append(Notice(where, message, "data"))
     if wrong := int((np.nan_to_num(meant) != stored).sum()):
         message = (
             "Gadget takes temperatures in order of appearance, and one step early in every area "
-            f"but the first: {wrong:,} values land on the wrong step, and Paramin does the same"
+            f"but the first, which changes {counted(wrong, 'value')}; Paramin does the same"
         )
         notices.append(Notice(where, message, "gadget-bug"))
     return stored, notices

@@ -17,7 +17,7 @@ from paramin_core.gadget.read.predation import read_fleet, read_other_food
 from paramin_core.gadget.read.printers import read_printer
 from paramin_core.gadget.read.stocks import read_stock
 from paramin_core.gadget.read.tagging import read_tagging
-from paramin_core.gadget.spec import Component, ModelSpec, Penalty, Printer, Stock
+from paramin_core.gadget.spec import Component, ModelSpec, Penalty, Printer, Stock, Switch
 from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.files import Files
@@ -26,6 +26,10 @@ from paramin_core.gadget.text.words import quoted
 T = TypeVar("T")
 
 _WARMED_GROWTH = ("multspec", "weightvb", "weightvbexpanded", "weightjones", "weightjonessimple")
+
+
+class UnreadableModel(ModelError):
+    switches: tuple[Switch, ...] = ()  # those in the parts that could be read
 
 
 @dataclass(frozen=True)
@@ -55,12 +59,26 @@ def read_model(
     """
     folder = Path(folder)
     if saved is None and not os.path.isdir(folder):  # noqa: PTH112 - Path.is_dir can raise
-        raise ModelError.at(Where(str(folder)), "expected the folder of a model, but there is none")
+        raise UnreadableModel.at(
+            Where(str(folder)), "expected the folder of a model, but there is none"
+        )
     context = Context(Files(folder, saved), seed)
-    spec = context.report.attempt(lambda: _read(context, str(main), printers))
+    spec = context.report.attempt(lambda: _read(context, _inside(folder, Path(main)), printers))
     if spec is None or context.report.failed:
-        raise context.report.as_error()
+        found = context.report.as_error()
+        error = UnreadableModel(found.problems, found.notices)
+        error.switches = context.switches
+        raise error
     return spec
+
+
+def _inside(folder: Path, main: Path) -> str:
+    """A main file in the folder has one name, however the way to it was spelt."""
+    if main.is_absolute():
+        real, root = Path(os.path.realpath(main.parent), main.name), os.path.realpath(folder)
+        if real.is_relative_to(root):
+            return str(real.relative_to(root))
+    return str(main)
 
 
 def _read(context: Context, main_name: str, with_printers: bool) -> ModelSpec:

@@ -1,0 +1,32 @@
+"""paramin check: every problem in a Gadget model at once, each with its file and line."""
+
+import argparse
+from pathlib import Path
+
+from paramin.cli.models import DEFAULT_SEED, _find
+from paramin.cli.options import add_model_options
+from paramin.cli.terminal import say
+from paramin_core.checks.review import review
+from paramin_core.gadget.text.words import counted
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = Path(args.model)
+    params, main = _find(args.params, "params", folder), _find(args.main, "main", folder)
+    seed = DEFAULT_SEED if args.seed is None else args.seed
+    found = review(folder, main.absolute() if main else "main", params, seed)
+    # Errors come last, where they stay on the screen.
+    for notice in sorted(found.notices, key=lambda notice: (notice.kind, notice.where)):
+        say(f"{notice.where}: warning: {notice.message} [{notice.kind}]")
+    for problem in found.problems:
+        say(f"{problem.where}: error: {problem.message}")
+    say(f"{counted(len(found.problems), 'error')}, {counted(len(found.notices), 'warning')}")
+    if found.problems:
+        say("Some checks need a model that runs, so check again once the errors are mended.")
+    elif not found.was_run:
+        say("Give --params to check the switches, and the fish in a simulation, as well.")
+    return 2 if found.problems else 0
