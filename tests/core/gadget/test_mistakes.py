@@ -133,3 +133,9 @@ def test_only_plain_files_of_a_sane_size_are_opened(tmp_path):
     first, second = caught.value.problems
     assert "not a plain file" in first.message
     assert "past the limit" in second.message
+
+
+def test_many_steps_on_many_areas_are_refused():
+    areas = "areas " + " ".join(map(str, range(1, 101)))
+    found = problems(("time", "lastyear 2001", "lastyear 21000"), ("area", "areas 1 2", areas))
+    assert found == ["area:1: 38,002 steps x 100 areas are past the limit of 1,000,000"]

@@ -5,7 +5,7 @@ import numpy as np
 from paramin_core.errors import ModelError, Notice, Where
 from paramin_core.gadget import limits
 from paramin_core.gadget.read import values
-from paramin_core.gadget.read.context import Context, check_size
+from paramin_core.gadget.read.context import Context
 from paramin_core.gadget.spec import Areas, Time
 from paramin_core.gadget.spec.frame import Floats, Indices
 from paramin_core.gadget.text.cursor import Cursor
@@ -53,7 +53,9 @@ def read_areas(context: Context, cursor: Cursor) -> tuple[Areas, list[Notice]]:
         raise ModelError.at(where, "an area is listed twice")
     if len(numbers) > limits.AREAS:
         raise ModelError.at(where, f"{len(numbers):,} areas are past the limit of {limits.AREAS}")
-    check_size(where, "the model", steps=context.time.step_count, areas=len(numbers))
+    if context.time.step_count * len(numbers) > limits.STEPS_TIMES_AREAS:
+        size = f"{context.time.step_count:,} steps x {len(numbers)} areas"
+        raise ModelError.at(where, f"{size} are past the limit of {limits.STEPS_TIMES_AREAS:,}")
     context.area_index = {number: index for index, number in enumerate(numbers)}
     sizes = values.formulas(context, cursor.expect("size"), "'size'", len(numbers))
     cursor.expect("temperature")
