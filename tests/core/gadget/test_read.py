@@ -151,3 +151,8 @@ def test_a_formula_as_deep_as_the_limit_allows_can_be_used_and_sent():
     beta = pickle.loads(pickle.dumps(spec)).stocks[0].growth.beta
     assert evaluate(beta) == depth + 1
     assert beta in {spec.stocks[0].growth.beta}
+
+
+def test_a_last_group_that_overshoots_the_stock_by_less_than_dl_keeps_its_fish():
+    overshoot = "Stocks/young", "maxlength 50\nnormalcondfile", "maxlength 52\nnormalcondfile"
+    assert meaning(model(overshoot)) == meaning(model())

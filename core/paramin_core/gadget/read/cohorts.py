@@ -1,6 +1,6 @@
 """Initial conditions and renewal: the fish that a stock is given."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from paramin_core.errors import ModelError, Where
 from paramin_core.gadget import limits
@@ -17,6 +17,7 @@ from paramin_core.gadget.spec import (
     NormalCohort,
     Operation,
 )
+from paramin_core.gadget.spec.frame import LENGTH_TOLERANCE
 from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import DropRow, Row, read_each_row
@@ -33,6 +34,16 @@ class _Block:
     grid: LengthGrid
     form: str
     repeats: list[Where] = field(default_factory=list)
+
+    @property
+    def placed_grid(self) -> LengthGrid:
+        """At the stock's own spacing Gadget goes by position, however wide the last group is."""
+        if not grids.same_spacing(self.grid, self.body.grid):
+            return self.grid
+        edges = self.grid.edges.copy()
+        if edges[-1] - edges[-2] > self.grid.dl + LENGTH_TOLERANCE:
+            edges[-1] = edges[-2] + self.grid.dl
+        return replace(self.grid, edges=edges)
 
     def age_of(self, row: Row) -> int:
         age = row.whole("age")
@@ -60,10 +71,12 @@ def read_initial(context: Context, cursor: Cursor, body: Body) -> Cohorts:
         context.use(cell.number for cell in cells)
         _warn_of_other_ages(block, [(c.age, c.where) for c in cells])
         own = tuple(cell for cell in cells if cell.age in body.ages)
-        return Cohorts(block.form, grid, sdev, (), own, where)
+        return Cohorts(block.form, block.placed_grid, sdev, (), own, where)
     if isinstance(sdev, Constant) and is_zero(sdev.value):
         context.report.error(where, "'sdev' multiplies the deviations, and may not be 0")
-    return Cohorts(block.form, grid, sdev, _initial_normal(block, cursor, where), (), where)
+    return Cohorts(
+        block.form, block.placed_grid, sdev, _initial_normal(block, cursor, where), (), where
+    )
 
 
 def read_renewal(context: Context, cursor: Cursor, body: Body) -> Cohorts:
@@ -71,7 +84,9 @@ def read_renewal(context: Context, cursor: Cursor, body: Body) -> Cohorts:
     grid = _grid(context, cursor, body)
     block = _block(context, cursor, body, body.ages, grid, {"renewaldatafile": "normalparamfile"})
     if block.form != "numbers":
-        return Cohorts(block.form, grid, values.ONE, _renewal_normal(block, cursor), (), where)
+        return Cohorts(
+            block.form, block.placed_grid, values.ONE, _renewal_normal(block, cursor), (), where
+        )
     cells = _counted(block, cursor, ("year", "step", "area", "age", "length", "number", "weight"))
     first_seen: dict[tuple[int, int, int], int] = {}
     for cell in cells:
@@ -86,7 +101,7 @@ def read_renewal(context: Context, cursor: Cursor, body: Body) -> Cohorts:
             f"nor does Paramin: that loses {words.counted(len(older), 'row')}, starting here",
         )
     youngest = tuple(cell for cell in cells if cell.age == body.ages[0])
-    return Cohorts(block.form, grid, values.ONE, (), youngest, where)
+    return Cohorts(block.form, block.placed_grid, values.ONE, (), youngest, where)
 
 
 def _grid(context: Context, cursor: Cursor, body: Body) -> LengthGrid:
