@@ -26,18 +26,25 @@ def _gadget(summary: str, template: str, **variant: object) -> Example:
     return Example(summary, {"template": template, **variant})
 
 
-# fmt: off
 EXAMPLES = {
     "icelandic-cod": _gadget("immature and mature cod, one area", "icelandic_cod"),
-    "icelandic-cod-cannibalism": _gadget("with stomach data", "icelandic_cod", cannibalism=True),
-    "icelandic-cod-no-ages": _gadget("without age data", "icelandic_cod", no_ages=True),
-    "icelandic-cod-coarse": _gadget("with lengths in 10 cm groups", "icelandic_cod", coarse=True),
+    "icelandic-cod-cannibalism": _gadget(
+        "cod that eat their young", "icelandic_cod", cannibalism=True
+    ),
+    "icelandic-cod-no-ages": _gadget("cod without age data", "icelandic_cod", no_ages=True),
+    "icelandic-cod-coarse": _gadget("cod sampled in 10 cm groups", "icelandic_cod", coarse=True),
     "shrimp": _gadget("male and female shrimp, without age data", "shrimp"),
     "two-area-cod": _gadget("cod with migration and tagging", "two_area_cod"),
     "cod-shrimp": _gadget("two-area cod eating shrimp", "cod_shrimp"),
     "cod-shrimp-immature": _gadget("only immature cod eat shrimp", "cod_shrimp", immature=True),
+    "arctic-cod": _gadget("Northeast Arctic cod in a closed life cycle", "arctic_cod"),
+    "herring": _gadget("North Sea herring", "herring"),
+    "celtic-cod": _gadget("Celtic Sea cod alone", "celtic_sea", only="cod"),
+    "celtic-whiting": _gadget("Celtic Sea whiting alone", "celtic_sea", only="whiting"),
+    "celtic-blue-whiting": _gadget("Celtic Sea blue whiting alone", "celtic_sea", only="blue"),
+    "celtic-sea-unconnected": _gadget("the three species, without predation", "celtic_sea"),
+    "celtic-sea": _gadget("the three species, with predation", "celtic_sea", predation=True),
 }
-# fmt: on
 
 
 def write(name: str, folder: Path, *, seed: int = DEFAULT_SEED, short: bool = False) -> None:

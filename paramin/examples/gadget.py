@@ -43,8 +43,7 @@ def _weights(model: Model, truth: Floats) -> dict[str, float]:
     """One over the variance of an observation, as iterative reweighting would estimate it."""
     scores = model.evaluate(truth[np.newaxis])[0]
     return {
-        # Twice a Poisson score is already on the scale of a sum of standardised squares.
-        x.name: 2 if isinstance(x, gadget.Recaptures) else _rounded(facts.observations / score)
+        x.name: _rounded(facts.observations / score)
         for x, facts, score in zip(model.spec.components, model.facts, scores, strict=True)
         if not facts.is_penalty
     }

@@ -119,18 +119,18 @@ def _multinomial(expected: Array, sampling: Sampling, random: Generator) -> Arra
 
 def _overdispersed(expected: Array, sampling: Sampling, random: Generator) -> Array:
     """Absolute numbers, raised from a sample. Their variance is proportional to their mean."""
-    return random.poisson(expected / sampling.size) * float(sampling.size)
+    return (random.poisson(expected / sampling.size) * sampling.size).astype(float)
 
 
 def _lognormal(expected: Array, sampling: Sampling, random: Generator) -> Array:
-    return sampling.catchability * expected * random.lognormal(0, sampling.cv, expected.shape)
+    return expected * random.lognormal(np.log(sampling.catchability), sampling.cv, expected.shape)
 
 
 def _dirichlet(expected: Array, sampling: Sampling, random: Generator) -> Array:
     """Shares of prey, for each group of predators that has eaten any."""
     amounts = random.gamma(sampling.size * expected)
     whole = amounts.sum(axis=-1, keepdims=True)
-    return (amounts / np.where(whole > 0, whole, 1)).round(5).astype(float)
+    return (amounts / np.where(whole > 0, whole, 1)).round(5)
 
 
 def _poisson(expected: Array, _: Sampling, random: Generator) -> Array:

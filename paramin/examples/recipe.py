@@ -92,10 +92,11 @@ class Recipe:
         size: float = 0,
         cv: float = 0,
         catchability: float = 1,
+        weight: float | None = None,
     ) -> float:
-        """Returns the component's weight."""
+        """Returns the component's weight. A template gives it where theory does."""
         self.samplings[component] = Sampling(tuple(product(years, steps)), size, cv, catchability)
-        return self.weights.get(component, 1)
+        return weight or self.weights.get(component, 1)
 
     def landed(self, fleet: str, year: int, step: int, area: int, rate: float) -> float:
         return rate if self.landings is None else self.landings[fleet, year, step, area]

@@ -56,9 +56,12 @@ def compare(folder: Path, estimates: Path) -> Recovery:
 
 def _outcome(model: Model, point: Floats) -> tuple[dict[int, float], float]:
     biomass = {}
+    # Years before the first observation only let the stock settle, and cannot be recovered.
+    sampled = [int(part.steps.min()) for p in model.tables.parts for part in p if len(part.steps)]
+    first_year, _ = model.spec.time.date(min(sampled, default=0))
     for moment in model.walk(point):
         year, step = model.spec.time.date(moment.step)
-        if moment.at_start and step == 1:
+        if moment.at_start and step == 1 and year >= first_year:
             shoals = model.tables.named.shoals.values()
             biomass[year] = sum(float(shoal.biomass.sum()) for shoal in shoals) / 1000
     weights = np.array([component.weight for component in model.spec.components])
