@@ -1,11 +1,11 @@
 """Sorting modelled fish, or catches, into the area, age and length groups of a data set."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, splat, store, where
+from paramin_core.native.lanes import Lanes, load, splat, store, where
 from paramin_core.native.maths import are_zero, is_zero
-from paramin_core.native.regrid import Regrid, regridded
-from paramin_core.native.rows import add, blocks, fill, scale
-from paramin_core.native.table import Floats, Floats2, Ints, Table
+from paramin_core.native.regrid import Regrid, add_regridded
+from paramin_core.native.rows import blocks, fill, scale
+from paramin_core.native.table import Floats, Floats2, Ints2, Table
 
 
 class Source(Table):
@@ -16,14 +16,13 @@ class Source(Table):
     suitability: Floats  # ones for a stock itself
     met: Floats  # the cap on consumption, if it counts
     ratio: Floats  # one number
-    rows: Ints  # of the source, one age group after another
-    group_ends: Ints  # into `rows`
+    ages: Ints2  # each is a row of the source, a row of `summed`, and whether it adds to the last
+    first_group: int  # the age group of the first row of `summed`
     regrid: Regrid
     # For data groups finer than the stock's, Gadget divides a cell again after each age it adds.
     dividers: Floats
     cells: Floats2  # [age group, length group] of the sampler's cells
-    selected: Floats
-    summed: Floats
+    summed: Floats2  # [age group, length], before regridding
 
 
 class Sampler(Table):
@@ -35,36 +34,43 @@ class Sampler(Table):
 def take_sample(sampler: Sampler) -> None:
     fill(sampler.cells, 0.0)
     for source in sampler.sources:
-        ratio = source.ratio[0]
-        if is_zero(ratio):
+        if is_zero(source.ratio[0]):
             continue
-        for j in blocks(source.selected):
-            store(source.selected, j, ratio * (load(source.suitability, j) * load(source.met, j)))
-        first = 0
-        for group, end in enumerate(source.group_ends):
-            if len(source.dividers) > 0:
-                _add_and_divide(source, first, end, source.cells[group])
-            elif end > first:
-                _add_ages(source, first, end, source.cells[group])
-            first = end
+        if len(source.dividers) > 0:
+            _add_and_divide(source)
+        else:
+            _sum_ages(source)
+            add_regridded(source.regrid, source.summed, source.cells[source.first_group :])
 
 
 @inline
-def _add_ages(source: Source, first: int, end: int, cells: Floats) -> None:
-    for j in blocks(source.selected):
-        selected, summed = load(source.selected, j), splat(0.0)
-        for position in range(first, end):
-            age = source.rows[position]
-            too_few = are_zero(load(source.numbers[age], j) * selected)
-            summed += where(too_few, 0.0, load(source.amounts[age], j) * selected)
-        store(source.summed, j, summed)
-    for piece in source.regrid.pieces:
-        add(cells, piece.target, regridded(piece, source.summed))
+def _selected(source: Source, j: int) -> Lanes:
+    return source.ratio[0] * (load(source.suitability, j) * load(source.met, j))
+
+
+@inline
+def _taken(source: Source, age: int, j: int, selected: Lanes) -> Lanes:
+    too_few = are_zero(load(source.numbers[age], j) * selected)
+    return where(too_few, 0.0, load(source.amounts[age], j) * selected)
+
+
+@inline
+def _sum_ages(source: Source) -> None:
+    for j in blocks(source.suitability):
+        selected, summed = _selected(source, j), splat(0.0)
+        for entry in range(len(source.ages)):
+            age, group = source.ages[entry, 0], source.ages[entry, 1]
+            continues = source.ages[entry, 2]
+            summed = (summed if continues else splat(0.0)) + _taken(source, age, j, selected)
+            store(source.summed[group], j, summed)
 
 
 @kernel
-def _add_and_divide(source: Source, first: int, end: int, cells: Floats) -> None:
-    for position in range(first, end):
-        _add_ages(source, position, position + 1, cells)
-        for j in blocks(cells):
-            scale(cells, j, load(source.dividers, j))
+def _add_and_divide(source: Source) -> None:
+    for entry in range(len(source.ages)):
+        age, group = source.ages[entry, 0], source.first_group + source.ages[entry, 1]
+        for j in blocks(source.suitability):
+            store(source.summed[0], j, _taken(source, age, j, _selected(source, j)))
+        add_regridded(source.regrid, source.summed[:1], source.cells[group:])
+        for j in blocks(source.dividers):
+            scale(source.cells[group], j, load(source.dividers, j))

@@ -167,6 +167,22 @@ def pair_sums(first: Lanes, second: Lanes) -> Lanes:
     return np.concatenate([first, second]).reshape(LANES, 2).sum(axis=1)
 
 
+def _emit_shifted(builder: Any, before: Any, own: Any, places: Any) -> Any:
+    result, wanted = own, builder.extract_element(places, _INT(0))
+    for count in range(1, LANES):
+        moved = _shuffle(builder, before, own, range(LANES - count, 2 * LANES - count))
+        result = builder.select(
+            builder.fcmp_ordered("==", wanted, wanted.type(count)), moved, result
+        )
+    return result
+
+
+@_compiled_as(_emit_shifted)
+def shifted(before: Lanes, own: Lanes, places: int) -> Lanes:
+    """The eight numbers that start `places` before `own`. One instruction, if that is constant."""
+    return np.concatenate([before, own])[LANES - places :][:LANES]
+
+
 # Adding this rounds a small number to a whole one, and leaves that in the lowest bits.
 ROUNDER = 1.5 * 2.0**52
 
@@ -212,7 +228,8 @@ def store(row: Floats, start: int, value: Lanes) -> None:
 
 
 def _is_row(kind: Any) -> bool:
-    return kind == types.Array(types.float64, 1, "C")
+    is_array = isinstance(kind, types.Array)
+    return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
 
 for _load in (load, load_within):

@@ -15,7 +15,7 @@ from paramin_core.native.lanes import (
     splat,
     store,
 )
-from paramin_core.native.rows import padded
+from paramin_core.native.rows import add, padded
 from paramin_core.native.table import Floats, Floats2, Table
 
 
@@ -77,3 +77,10 @@ def regrid_into(regrid: Regrid, source: Floats, target: Floats) -> None:
     """Target groups that receive nothing are left as they are."""
     for piece in regrid.pieces:
         store(target, piece.target, regridded(piece, source))
+
+
+@inline
+def add_regridded(regrid: Regrid, sources: Floats2, targets: Floats2) -> None:
+    for piece in regrid.pieces:
+        for row in range(len(sources)):
+            add(targets[row], piece.target, regridded(piece, sources[row]))

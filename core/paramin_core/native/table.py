@@ -31,6 +31,8 @@ from numba.extending import (
 from numba.np.arrayobj import populate_array
 from numpy.typing import NDArray
 
+from paramin_core.native.cells import Cells
+
 Floats = Annotated[NDArray[np.float64], 1]
 Floats2 = Annotated[NDArray[np.float64], 2]
 Floats3 = Annotated[NDArray[np.float64], 3]
@@ -80,7 +82,7 @@ def _numba_type(hint: Any) -> Any:
     if origin is Annotated:
         (scalar,) = get_args(get_args(arguments[0])[1])
         element = {np.float64: types.float64, np.int64: types.int64, np.bool_: types.boolean}
-        return types.Array(element[scalar], arguments[1], "C")
+        return Cells(element[scalar], arguments[1])
     if origin is list:
         return _ListType(_TableType(arguments[0]))
     if origin is UnionType:

@@ -52,6 +52,12 @@ def refresh(coefficients: Coefficients, clock: Clock) -> bool:
     return _reread(coefficients, clock)
 
 
+@inline
+def from_end(coefficients: Coefficients, place: int) -> float:
+    """The last coefficient is at place 1."""
+    return coefficients.values[len(coefficients.values) - place]
+
+
 @kernel
 def _reread(coefficients: Coefficients, clock: Clock) -> bool:
     values, latest = coefficients.values, coefficients.latest

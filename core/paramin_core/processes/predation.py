@@ -11,7 +11,7 @@ from paramin_core.native.regrid import Regrid, regrid_into
 from paramin_core.native.rows import add, blocks, dot, fill
 from paramin_core.native.table import Floats, Table
 from paramin_core.processes.clock import Clock
-from paramin_core.processes.coefficients import Coefficients, refresh
+from paramin_core.processes.coefficients import Coefficients, from_end, refresh
 from paramin_core.processes.feeding import Feeding, demand, settle, start_feeding
 from paramin_core.processes.prey import Shortfall, forget_shortfall, is_present
 from paramin_core.processes.shoal import Shoal
@@ -54,7 +54,7 @@ def hunt(predator: Predator, clock: Clock) -> None:
         if _is_edible(feeding):
             _find_food(predator, feeding, clock)
 
-    half_feeding = predator.coefficients.values[-1] * clock.months / clock.substeps
+    half_feeding = from_end(predator.coefficients, 1) * clock.months / clock.substeps
     for j in blocks(predator.food):
         food = load(predator.food, j)
         level = splat(1.0) if is_zero(half_feeding) else quotient(food, food + half_feeding)

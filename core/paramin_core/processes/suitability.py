@@ -9,7 +9,7 @@ from paramin_core.native.maths import clipped, exp, is_zero, log, logistic, rais
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Floats2, Table
 from paramin_core.processes.clock import Clock
-from paramin_core.processes.coefficients import Coefficients, refresh
+from paramin_core.processes.coefficients import Coefficients, from_end, refresh
 
 
 class Shape(IntEnum):
@@ -37,7 +37,7 @@ class Suitability(Table):
 
 @inline
 def preference(suitability: Suitability) -> float:
-    return suitability.coefficients.values[-1]
+    return from_end(suitability.coefficients, 1)
 
 
 @inline

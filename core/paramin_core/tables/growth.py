@@ -9,6 +9,7 @@ from paramin_core.native.table import Floats, Ints, Ints2
 from paramin_core.processes.growth import Growth, GrowthRule
 from paramin_core.processes.growth_functions import Law, MeanGrowth
 from paramin_core.processes.jumps import Jumps
+from paramin_core.processes.landing import REACH
 from paramin_core.processes.maturation import Maturity, Ogive
 from paramin_core.tables.builder import Builder, Coefficient, mid_lengths
 from paramin_core.tables.grids import interpolation, membership
@@ -38,8 +39,7 @@ def add_growth(builder: Builder, index: int, stock: gadget.Stock) -> None:
     parameters = [*growth.parameters, *growth.length_parameters]
     a, b = (parameters[i] for i in length_weight) if length_weight else (0.0, 0.0)
     variables: list[Coefficient] = [*parameters, growth.beta, a, b, builder.months_at()]
-    jumps = _jumps(len(stock.grid), growth.max_jump)
-    resets_weight = law in (Law.LENGTHVB, Law.LENGTHPOWER)
+    jumps = _jumps(law, stock, growth.max_jump)
     rule = GrowthRule(
         coefficients=builder.coefficients(variables, counted_on_use=True),
         lengths=mid_lengths(stock.grid),
@@ -47,13 +47,10 @@ def add_growth(builder: Builder, index: int, stock: gadget.Stock) -> None:
         to_growth_grid=builder.regrid(membership, stock.grid, stock.growth_grid),
         interpolation=builder.regrid(interpolation, stock.growth_grid, stock.grid),
         jumps=jumps,
-        has_weight_gain=law != Law.LENGTHVBSIMPLE and not resets_weight,
-        resets_weight=resets_weight,
         weight_at_length=zeros(len(stock.grid)),
         maturity=_maturity(builder, stock, stock.maturity, jumps) if stock.maturity else None,
+        tag_weights=zeros(len(stock.ages), len(stock.grid)),
         no_maturity=zeros(len(stock.ages), 0, 0),
-        sources=zeros(2, len(stock.ages), jumps.margin + len(stock.grid)),
-        bands=np.zeros((len(stock.ages), 2), dtype=np.int64),
     )
     for area in stock.areas:
         builder.areas[area].growths.append(
@@ -67,18 +64,20 @@ def add_growth(builder: Builder, index: int, stock: gadget.Stock) -> None:
         )
 
 
-def _jumps(lengths: int, longest: int) -> Jumps:
-    margin = padded_length(longest)
+def _jumps(law: Law, stock: gadget.Stock, longest: int) -> Jumps:
+    lengths, jump_count = len(stock.grid), padded_length(longest + 1)
+    destinations = padded_length(lengths) + jump_count
+    resets_weight = law in (Law.LENGTHVB, Law.LENGTHPOWER)
     return Jumps(
-        length_count=lengths,
-        margin=margin,
+        top=lengths - 1,
         mean_jump=zeros(lengths),
-        weight_gain=zeros(lengths),
-        weight_per_jump=zeros(lengths),
         coefficients=np.zeros(longest + 1),
-        by_source=zeros(longest + 1, lengths),
-        probability=zeros(longest + 1, lengths + margin),
-        gain=zeros(longest + 1, lengths + margin),
+        probability=zeros(jump_count, destinations),
+        least_gain=zeros(lengths),
+        gain_per_jump=zeros(lengths),
+        has_gain_per_jump=law != Law.LENGTHVBSIMPLE and not resets_weight,
+        kept_weight=0.0 if resets_weight else 1.0,
+        far_landed=zeros(len(stock.ages), 3, destinations if longest >= REACH else 0),
     )
 
 
@@ -149,7 +148,8 @@ def _maturity(
         first_age=first_age,
         first_length=first_length,
         lengths=mid_lengths(stock.grid),
+        top=len(stock.grid) - 1,
         dl=stock.grid.dl,
         reference_weights=_reference_weights(stock, stock.grid),
-        shares=zeros(len(stock.ages), len(jumps.by_source), len(stock.grid)),
+        shares=zeros(len(stock.ages), *jumps.probability.shape),
     )

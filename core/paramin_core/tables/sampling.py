@@ -45,19 +45,24 @@ def source(
 ) -> Source:
     """Every fish counts, until the caller sets a suitability or a ratio."""
     width = numbers.shape[1]
+    groups = [group for group, rows in enumerate(rows_by_group) if rows] or [0]
+    ages = [
+        (row, group - groups[0], position > 0)
+        for group in groups
+        for position, row in enumerate(rows_by_group[group])
+    ]
     return Source(
         numbers=numbers,
         amounts=amounts,
         suitability=padded(np.ones(width)),
         met=padded(np.ones(width)),
         ratio=np.ones(1),
-        rows=np.array([row for rows in rows_by_group for row in rows], dtype=np.int64),
-        group_ends=np.cumsum([len(rows) for rows in rows_by_group], dtype=np.int64),
+        ages=np.array(ages, dtype=np.int64).reshape(-1, 3),
+        first_group=groups[0],
         regrid=regrid,
         dividers=zeros(0),
         cells=cells,
-        selected=zeros(width),
-        summed=zeros(width),
+        summed=zeros(groups[-1] - groups[0] + 1, width),
     )
 
 
