@@ -47,6 +47,12 @@ def start(command: list[str], run: Path, ranks: int) -> subprocess.Popen[str]:
     )
 
 
+def await_checkpoint(job: subprocess.Popen[str], run: Path, since: float) -> None:
+    path = run / "run.h5"
+    while job.poll() is None and not (path.exists() and path.stat().st_mtime > since):
+        time.sleep(0.05)
+
+
 def kill(job: subprocess.Popen[str], generator: random.Random) -> None:
     """Kill one process of the job: the command, a part of the launcher, or a rank."""
     with suppress(psutil.NoSuchProcess):
@@ -64,10 +70,12 @@ def soak(command: list[str], kills: int, longest: float, seed: int, folder: Path
     killed = in_a_write = compared = 0
     while killed < kills or run.exists():
         began, job = time.time(), start(command, run, generator.choice([1, 2]))
+        # One kill in five may fall in the start-up; the rest wait for the work to begin.
+        if generator.random() > 0.2:
+            await_checkpoint(job, run, began)
         try:
-            output = job.communicate(
-                timeout=generator.uniform(0, longest) if killed < kills else None
-            )[0]
+            life = generator.uniform(0, longest) if killed < kills else None
+            output = job.communicate(timeout=life)[0]
         except subprocess.TimeoutExpired:
             kill(job, generator)
             output = job.communicate(timeout=120)[0]
@@ -91,7 +99,7 @@ if __name__ == "__main__":
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--kills", type=int, default=100)
-    parser.add_argument("--longest", type=float, default=5.0, help="seconds that a launch may live")
+    parser.add_argument("--longest", type=float, default=2.0, help="the most seconds before a kill")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("command", nargs=argparse.REMAINDER, help="for paramin, without --out")
     args = parser.parse_args()

@@ -24,8 +24,8 @@ from paramin.parallel.stop import Abandoned, Stop
 SLOW_POINT_SECONDS = 1.0
 MANY_RANKS = 128
 #: Below either of these, each rank gets its whole share at once: more messages would gain nothing.
-EVEN_SPREAD = 0.2
-SMALL_IMBALANCE_SECONDS = 5e-4
+EVEN_SPREAD = 0.15
+SMALL_IMBALANCE_SECONDS = 3e-4
 #: A worker may keep a chunk this long, or this many times as long as the slowest chunk so far.
 TIMEOUT_SECONDS = 60.0
 TIMEOUT_FACTOR = 20
@@ -175,9 +175,10 @@ class MpiEvaluator(Evaluator):
                 backlogs[index] += self._send(peer, min(size, self._waiting - joins_in), now)
         if not joins_in:
             return None
-        # A second chunk keeps a worker going while rank 0 is busy with its own.
+        # A second chunk keeps a worker going while rank 0 is busy with its own. It is short,
+        # because what has been sent cannot be taken back if the first proves slow.
         for peer, backlog in zip(self._peers, backlogs, strict=True):
-            spare = min(size, round(share - backlog), self._waiting - 1)
+            spare = min(math.ceil(size / 2), round(share - backlog), self._waiting - 1)
             if len(peer.chunks) == 1 and spare > 0:
                 self._send(peer, spare, now)
         return self._take(size)
