@@ -12,7 +12,7 @@ from types import ModuleType
 
 from paramin.errors import InputError, RunError, describe
 from paramin.parallel import launcher
-from paramin.parallel.stop import Abandoned
+from paramin.parallel.stop import Abandoned, Stop
 from paramin_core.errors import ModelError
 
 #: Each is a module here with `add_arguments(parser)`, and with `run(args)` or, if it can use
@@ -59,8 +59,11 @@ def explain_failures(action: Callable[[], int]) -> int:
 def _run(argv: list[str]) -> int:
     launch = launcher.detect()
     is_worker = launch is not None and launch.rank > 0
+    stop = Stop()
     try:
         with ExitStack() as stack:
+            # Imports can be slow on a cluster. The wall time counts them, and a signal is kept.
+            stack.enter_context(stop.listening())
             if is_worker:
                 stack.enter_context(redirect_stdout(StringIO()))
                 stack.enter_context(redirect_stderr(StringIO()))
@@ -69,6 +72,8 @@ def _run(argv: list[str]) -> int:
         return 0 if is_worker else int(ended.code or 0)
     args.argv = argv
     module = command_module(args.command)
+    if stop.reason and launch is None:
+        return launcher.RESUMABLE
     if not hasattr(module, "run_on_ranks"):
         return 0 if is_worker else int(module.run(args))
     ranks = getattr(args, "ranks", None)
@@ -78,7 +83,7 @@ def _run(argv: list[str]) -> int:
         print(f"paramin: warning: -n is ignored: {launch.size} ranks were started", file=sys.stderr)
     from paramin.parallel.job import run_job
 
-    return run_job(lambda ranks: explain_failures(partial(module.run_on_ranks, args, ranks)))
+    return run_job(lambda ranks: explain_failures(partial(module.run_on_ranks, args, ranks)), stop)
 
 
 def _parser(argv: list[str]) -> argparse.ArgumentParser:

@@ -72,7 +72,7 @@ class MpiEvaluator(Evaluator):
         self._peers = [_Peer(rank) for rank in range(1, self.ranks)]
         self._keys: dict[int, int] = {}
         self._next_key = itertools.count()
-        self._slowest_chunk = 0.0
+        self._slowest_chunk = self._latest_chunk = 0.0
         self._patience = 0.0
         self._last_look = self._last_news = time.perf_counter()
         self._unanswered: list[MPI.Request] = []
@@ -153,7 +153,8 @@ class MpiEvaluator(Evaluator):
                 self._last_news = now
             if self._finished or now - began > CHUNK_SECONDS:
                 break
-            pause(now - self._last_news)
+            if not (self._queue and (heard or own_chunk)):
+                pause(now - self._last_news, self._latest_chunk / 2)
         self._hear_stop()
         self._check_workers()
 
@@ -235,6 +236,7 @@ class MpiEvaluator(Evaluator):
         seconds = float(reply[0])
         if seconds != FAILED:
             chunk.work.scores[chunk.start : chunk.stop] = reply[1:].reshape(chunk.size, -1)
+            self._latest_chunk = seconds
             self._slowest_chunk = max(self._slowest_chunk, seconds)
             self._complete(chunk, seconds)
         elif problem := self._receive_text(peer.rank, Tag.ERROR):

@@ -48,6 +48,7 @@ class Stop:
             return
         before = [signal.getsignal(number) for number in SIGNALS]
         self.catch_signals()
+        self._closed.clear()
         watcher = threading.Thread(target=self._watch, daemon=True)
         watcher.start()
         try:
