@@ -1,19 +1,19 @@
 """Synthetic landings and likelihood data, drawn from one run of a Gadget model."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
 from paramin.examples.recipe import Haul, Sampling, random_for
 from paramin_core.gadget import spec as gadget
 from paramin_core.model import Model
-
-Array = NDArray[np.float64]
+from paramin_core.outputs.cubes import Array, Cube
+from paramin_core.outputs.fitted import fitted_cubes
 
 
 @dataclass(frozen=True)
@@ -31,16 +31,28 @@ def draw(
     )
     model = Model(replace(spec, components=tuple(components)))
     landings = _run(model, point)
-    files = {}
-    for x, parts in zip(model.spec.components, model.tables.parts, strict=True):
-        if x.name in samplings:
-            rows = _rows(spec, x, parts, samplings[x.name], random_for(x.name, seed))
-            files[x.data.where.file] = "\n".join(rows) + "\n"  # type: ignore[attr-defined]
+    files = {
+        f"data/{x.name}": _data_file(model, index, samplings[x.name], seed)
+        for index, x in enumerate(spec.components)
+        if x.name in samplings
+    }
     return Draws(landings, files)
+
+
+def _data_file(model: Model, index: int, sampling: Sampling, seed: int) -> str:
+    component, cubes = model.spec.components[index], fitted_cubes(model, index)
+    is_pearson = getattr(component, "function", None) == "pearson"
+    law = _overdispersed if is_pearson else _NOISE.get(component.type, _multinomial)
+    noise = partial(law, sampling=sampling, random=random_for(component.name, seed))
+    heading = " ".join(("; Synthetic.", *cubes[0].keys, "year step", *cubes[0].axes, "value"))
+    rows = (row for cube in cubes for row in _rows(model.spec.time, cube, noise))
+    return "\n".join((heading, *rows)) + "\n"
 
 
 def _with_dates(spec: gadget.ModelSpec, component: Any, sampling: Sampling) -> gadget.Component:
     """The simulator samples the steps that have data, so give each of them a row."""
+    if isinstance(component, gadget.Recaptures):  # These are sampled on every step.
+        return replace(component, tags=tuple(range(len(spec.tags))))
     steps = np.array([spec.time.index(*date) for date in sampling.dates], dtype=np.int64)
     empty, zeros = component.data, np.zeros_like(steps)
     rows = replace(
@@ -51,8 +63,6 @@ def _with_dates(spec: gadget.ModelSpec, component: Any, sampling: Sampling) -> g
         labels=np.zeros((len(steps), empty.labels.shape[1]), dtype=np.int64),
         values=np.ones((len(steps), empty.values.shape[1])),
     )
-    if isinstance(component, gadget.Recaptures):
-        return replace(component, tags=tuple(range(len(spec.tags))))
     return replace(component, data=rows)
 
 
@@ -69,47 +79,16 @@ def _run(model: Model, point: Array) -> dict[Haul, float]:
     return dict(landings)
 
 
-def _rows(
-    spec: gadget.ModelSpec, x: Any, parts: Sequence[Any], sampling: Sampling, random: Generator
-) -> Iterator[str]:
-    columns, noise = _columns(spec, x), _NOISE.get(x.type, _multinomial)
-    if getattr(x, "function", None) == "pearson":
-        noise = _overdispersed
-    is_tagged = isinstance(x, gadget.Recaptures)
-    yield f"; Synthetic. {'tag ' * is_tagged}year step area {' '.join(columns)} value"
-    for position, part in enumerate(parts):
-        tag = [spec.tags[position].name] if is_tagged else []
-        modelled = _modelled(x, part)
-        for step, by_area in zip(part.steps.tolist(), modelled, strict=True):
-            for area, expected in zip(x.areas.labels, by_area, strict=True):
-                values = noise(expected, sampling, random)
-                # A cell without a row counts as 0.
-                for cell in np.argwhere(values > 0).tolist():
-                    labels = [names[i] for names, i in zip(columns.values(), cell, strict=True)]
-                    place = (*tag, *spec.time.date(step), area, *labels)
-                    yield " ".join((*map(str, place), f"{values[tuple(cell)]:.6g}"))
-
-
-def _columns(spec: gadget.ModelSpec, x: Any) -> dict[str, Sequence[str]]:
-    if isinstance(x, gadget.SurveyIndices):
-        return {"group": x.labels}
-    if isinstance(x, gadget.StomachContent):
-        return {"predator": x.predator_groups.labels, "prey": [g.label for g in x.prey_groups]}
-    if isinstance(x, gadget.Recaptures):
-        return {"length": x.lengths.labels}
-    columns = {"age": x.ages.labels, "length": x.lengths.labels}
-    if isinstance(x, gadget.StockDistribution):
-        return {"stock": [spec.stocks[stock].name for stock in x.stocks], **columns}
-    return columns
-
-
-def _modelled(x: Any, part: Any) -> Array:
-    """[sample, area group, labels...]"""
-    shape = part.observed.shape
-    if isinstance(x, gadget.SurveyIndices):
-        return part.table.modelled.T.reshape(shape)
-    cells = part.table.comparison.history.reshape(*shape[:-1], -1)[..., : shape[-1]]
-    return cells[:, :, 0] if isinstance(x, gadget.Recaptures) else cells
+def _rows(time: gadget.Time, cube: Cube, noise: Callable[[Array], Array]) -> Iterator[str]:
+    areas, *columns = cube.axes.values()
+    for step, by_area in zip(cube.steps.tolist(), cube.values["modelled"], strict=True):
+        for area, expected in zip(areas, by_area, strict=True):
+            values = noise(expected)
+            # A cell without a row counts as 0.
+            for cell in np.argwhere(values > 0).tolist():
+                labels = [names[i] for names, i in zip(columns, cell, strict=True)]
+                place = (*cube.keys.values(), *time.date(step), area, *labels)
+                yield " ".join((*map(str, place), f"{values[tuple(cell)]:.6g}"))
 
 
 def _multinomial(expected: Array, sampling: Sampling, random: Generator) -> Array:
@@ -133,11 +112,11 @@ def _dirichlet(expected: Array, sampling: Sampling, random: Generator) -> Array:
     return (amounts / np.where(whole > 0, whole, 1)).round(5)
 
 
-def _poisson(expected: Array, _: Sampling, random: Generator) -> Array:
+def _poisson(expected: Array, sampling: Sampling, random: Generator) -> Array:
     return random.poisson(expected).astype(float)
 
 
-_NOISE: dict[str, Callable[[Array, Sampling, Generator], Array]] = {
+_NOISE: dict[str, Callable[..., Array]] = {
     "surveyindices": _lognormal,
     "stomachcontent": _dirichlet,
     "recaptures": _poisson,
