@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from paramin.cli.models import DEFAULT_SEED, _find
+from paramin.cli.models import DEFAULT_SEED, find_file
 from paramin.cli.options import add_model_options
 from paramin.cli.terminal import say
 from paramin_core.checks.review import review
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     folder = Path(args.model)
-    params, main = _find(args.params, "params", folder), _find(args.main, "main", folder)
+    params, main = find_file(args.params, "params", folder), find_file(args.main, "main", folder)
     seed = DEFAULT_SEED if args.seed is None else args.seed
     found = review(folder, main.absolute() if main else "main", params, seed)
     # Errors come last, where they stay on the screen.

@@ -2,8 +2,11 @@
 
 import argparse
 import math
+from functools import partial
 
 from paramin.cli import running
+from paramin.cli.batches import run_study
+from paramin.cli.changes import add_change_options, apply_changes
 from paramin.cli.models import load_model
 from paramin.cli.options import add_fit_options
 from paramin.cli.summary import summary_text
@@ -14,22 +17,34 @@ from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.launcher import RESUMABLE
 from paramin.storage.record import FINISHED
 from paramin.storage.run import Run
+from paramin.studies.stages import fit_in_stages
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_fit_options(parser)
+    add_change_options(parser)
 
 
 def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
     with evaluator.stop.abandonable():
-        model = load_model(args)
+        changed = apply_changes(args, load_model(args))
+    model, setup = changed.model, changed.setup
     warn(model.warnings)
-    free = int(model.objective.parameters.free.sum())
+    if stages := changed.stages:
+        study = partial(fit_in_stages, setup=setup, stages=stages)
+        return run_study(args, model, evaluator, changed.settings, f"{len(stages)} stages", study)
+    free = int(setup.parameters.free.sum())
     if not free:
         raise InputError(f"{args.params}: no parameter has optimise 1, so there is nothing to fit")
-    with running.open_run(args, model, evaluator) as run:
+    with running.open_run(args, model, evaluator, changed.settings) as run:
         fit = run.attach(
-            Fit(model.objective, **running.recorded_search(run), budget=args.max_evals)
+            Fit(
+                model.objective,
+                **running.recorded_search(run),
+                budget=args.max_evals,
+                parameters=setup.parameters,
+                components=setup.components,
+            )
         )
         run.record.result = fit.name
         if fit.stop_reason and run.record.state == FINISHED and run.is_intact:

@@ -19,6 +19,8 @@ from paramin_core.errors import ModelError
 #: several ranks, `run_on_ranks(args, evaluator)`. Both return the exit status.
 COMMANDS = {
     "fit": "fit a model, or carry on with its fit",
+    "reweight": "estimate the weights of the components, and fit with them",
+    "study": "refit a fitted run in many ways: starts, retro, bootstrap and others",
     "resume": "carry on with a run",
     "status": "show how far a run is",
     "eval": "show a model's component scores at one point",

@@ -48,7 +48,7 @@ class Model:
 
 def load_model(args: argparse.Namespace) -> Model:
     load, folder = _loader(args.model)
-    found = {name: _find(getattr(args, name, None), name, folder) for name in _FILE_OPTIONS}
+    found = {name: find_file(getattr(args, name, None), name, folder) for name in _FILE_OPTIONS}
     plan, plan_inputs = read_plan(found["opt"])
     seed = next(seed for seed in (args.seed, plan.seed, DEFAULT_SEED) if seed is not None)
     loaded = load(Source(args.model, found["params"], found["main"], seed))
@@ -76,6 +76,7 @@ def read_plan(path: Path | None) -> tuple[Plan, dict[str, bytes]]:
 
 
 def _load_gadget(source: Source) -> Loaded:
+    from paramin.fisheries.gadget_fish import GadgetFish
     from paramin.fisheries.gadget_objective import load_gadget_objective
 
     objective = load_gadget_objective(
@@ -84,7 +85,7 @@ def _load_gadget(source: Source) -> Loaded:
     # A main file that was given is known by its absolute path, which a move of the model changes.
     renamed = {str(source.main.absolute()): f"--main {source.main.name}"} if source.main else {}
     inputs = {renamed.get(name, name): content for name, content in objective.inputs.items()}
-    return Loaded(objective, inputs, objective.warnings)
+    return Loaded(GadgetFish(objective.model, objective.parameters), inputs, objective.warnings)
 
 
 def _load_python(source: Source) -> Loaded:
@@ -142,7 +143,7 @@ def _loader(model: str) -> tuple[Callable[[Source], Loaded], Path]:
     raise InputError(f"{model}: expected a model's folder or file.py:name, found {found}")
 
 
-def _find(name: Path | str | None, option: str, folder: Path) -> Path | None:
+def find_file(name: Path | str | None, option: str, folder: Path) -> Path | None:
     if name is None:
         return None
     for path in (Path(name), folder / name):

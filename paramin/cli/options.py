@@ -50,8 +50,12 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_fit_options(parser: argparse.ArgumentParser) -> None:
-    """For every command that starts a run."""
+    """For every command that starts a run from a model."""
     add_model_options(parser)
+    add_run_options(parser)
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="RUN", help="the folder for the results")
     add("--opt", type=Path, metavar="F", help="an optinfo file, instead of the default search")

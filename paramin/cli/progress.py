@@ -27,8 +27,8 @@ class _Row:
 
 
 class _Progress(Observer):
-    def __init__(self, fits: Callable[[], Sequence[Fit]], stop: Stop) -> None:
-        self._fits, self._stop = fits, stop
+    def __init__(self, fits: Callable[[], Sequence[Fit]], stop: Stop, more_follow: bool) -> None:
+        self._fits, self._stop, self._more_follow = fits, stop, more_follow
         self._began = time.monotonic()
         self._due = self._began
         self._evaluations = 0
@@ -61,7 +61,9 @@ class _Progress(Observer):
             return "measuring the rate"
         rate = (after - before) / (last - first)
         speed = f"{rate:,.0f}" if rate >= 100 else f"{rate:.3g}"
-        return f"{speed} evaluations/s, {self._time_left(rate)}"
+        return f"{speed} evaluations/s" + (
+            "" if self._more_follow else f", {self._time_left(rate)}"
+        )
 
     def _time_left(self, rate: float) -> str:
         running = [fit for fit in self._fits() if not (fit.stop_reason or fit.error)]
@@ -86,7 +88,7 @@ class _Lines(_Progress):
         rows = self._rows()
         for fit, row in zip(self._fits(), rows, strict=True):
             if not (fit.stop_reason or fit.error):
-                name = f"{row.name}: " if len(rows) > 1 else ""
+                name = f"{row.name}: " if len(rows) > 1 or self._more_follow else ""
                 say(
                     f"[{self._elapsed()}] {name}{row.stage}: best score {row.best} "
                     f"after {row.evaluations} evaluations; {self._pace()}"
@@ -103,18 +105,23 @@ class _Live(_Progress):
         rows = [row for _, row in sorted(pairs, key=lambda pair: bool(pair[0].stop_reason))]
         cells = [("fit", "stage", "evaluations", "best score")]
         cells += [(row.name, row.stage, row.evaluations, row.best) for row in rows]
-        first = 0 if len(rows) > 1 else 1
+        first = 0 if len(rows) > 1 or self._more_follow else 1
         table = table_text([row[first:] for row in cells], "<<>>"[first:])
         self.draw(printable(f"{self._elapsed()} elapsed, {self._pace()}\n{table}"))
         return _LIVE_SECONDS
 
 
 @contextmanager
-def show_progress(fits: Callable[[], Sequence[Fit]], stop: Stop) -> Iterator[Observer]:
-    """An observer that shows how the fits are getting on. A live display is erased at the end."""
+def show_progress(
+    fits: Callable[[], Sequence[Fit]], stop: Stop, more_follow: bool = False
+) -> Iterator[Observer]:
+    """An observer that shows how the fits are getting on. A live display is erased at the end.
+
+    If more fits follow these, each is named, and the time left is not known.
+    """
     size = terminal_size()
     if size is None:
-        yield _Lines(fits, stop)
+        yield _Lines(fits, stop, more_follow)
         return
     from rich.console import Console
     from rich.live import Live
@@ -123,7 +130,7 @@ def show_progress(fits: Callable[[], Sequence[Fit]], stop: Stop) -> Iterator[Obs
     console = Console(force_terminal=True, width=size.columns, height=size.lines)
     with Live(console=console, auto_refresh=False, transient=True) as live:
         console.show_cursor()  # A job that is killed could not bring it back.
-        progress = _Live(fits, stop)
+        progress = _Live(fits, stop, more_follow)
         progress.draw = lambda text: live.update(Text(text, no_wrap=True), refresh=True)
         yield progress
 

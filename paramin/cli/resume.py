@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from paramin.cli.main import COMMANDS, command_module
 from paramin.cli.options import add_launch_options
@@ -23,8 +24,18 @@ def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
     # The defaults stand in for options that the command has gained since.
     parser = argparse.ArgumentParser()
     module.add_arguments(parser)
-    options = {action.dest: action.default for action in parser._actions} | record.options
+    options = _defaults(parser, record.options) | record.options
     options |= {name: value for name, value in vars(args).items() if value is not None}
     options.pop("help")
     options["command"] = record.command
     return int(module.run_on_ranks(argparse.Namespace(**options), evaluator))
+
+
+def _defaults(parser: argparse.ArgumentParser, chosen: dict[str, Any]) -> dict[str, Any]:
+    defaults = {action.dest: action.default for action in parser._actions}
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            if (name := chosen[action.dest]) not in action.choices:
+                raise InputError(f"there is no {action.dest} called {name!r}: upgrade Paramin")
+            defaults |= _defaults(action.choices[name], chosen)
+    return defaults

@@ -4,7 +4,8 @@ import argparse
 import hashlib
 import math
 import shlex
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from paramin.errors import InputError, RunError
 from paramin.fit import Fit, Observer, run_fits
 from paramin.optimisers.plan import Plan, default_width
 from paramin.parallel.evaluator import Evaluator
+from paramin.parallel.stop import Abandoned
 from paramin.storage import files
 from paramin.storage.provenance import describe_launch
 from paramin.storage.record import STOPPED, RunRecord, has_run
@@ -82,19 +84,35 @@ def drive(
 
     After True, the caller saves the run with its verdict.
     """
+    with driving(args, run, evaluator, shown) as own:
+        if run_fits(ready, evaluator, [*own, *observers]):
+            return True
+        raise Abandoned
+    return False
+
+
+@contextmanager
+def driving(
+    args: argparse.Namespace,
+    run: Run,
+    evaluator: Evaluator,
+    shown: Callable[[], Sequence[Fit]],
+    *,
+    more_follow: bool = False,
+) -> Iterator[list[Observer]]:
+    """Gives the observers that checkpoint and show fits. `Abandoned` ends it with a checkpoint."""
     command_line = shlex.join(["paramin", *args.argv])
     run.begin(describe_launch(command_line, evaluator.ranks, evaluator.library))
     warn(run.warnings)
     try:
-        with show_progress(shown, evaluator.stop) as progress:
-            if run_fits(ready, evaluator, [run, progress, *observers]):
-                return True
+        with show_progress(shown, evaluator.stop, more_follow) as progress:
+            yield [run, progress]
+    except Abandoned:
+        run.save(STOPPED, evaluator.stop.reason or "")
     except files.WriteError as error:
         raise RunError(f"{error}. The last checkpoint is intact; {how_to_resume(run)}") from error
     except RunError as error:
         raise stopped_by(run, str(error)) from error
-    run.save(STOPPED, evaluator.stop.reason or "")
-    return False
 
 
 def stopped_by(run: Run, problem: str) -> RunError:

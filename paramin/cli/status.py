@@ -46,7 +46,13 @@ def _as_json(record: RunRecord) -> dict[str, Any]:
         "seed": record.settings.get("--seed"),
         "width": record.settings.get("--width"),
         "fits": {name: _fit_as_json(fit) for name, fit in record.fits.items()},
+        "waiting": _waiting(record),
     }
+
+
+def _waiting(record: RunRecord) -> list[str]:
+    """The fits of a batch that are known already, and have not begun."""
+    return [str(name) for name in record.study.get("waiting", ()) if name not in record.fits]
 
 
 def _fit_as_json(fit: FitRecord) -> dict[str, Any]:
@@ -80,6 +86,7 @@ def _as_text(folder: Path, record: RunRecord) -> str:
             (name, fit.state, f"{fit.evaluations:,}", score_text(fit.best.score), fit.reason)
             for name, fit in record.fits.items()
         ]
+        rows += [(name, "waiting", "", "", "") for name in _waiting(record)]
         parts.append(table_text(rows, "<<>><"))
     if result:
         parts.append(summary_text(result))

@@ -40,3 +40,7 @@ class FishModel(Objective, Protocol):
 
     def weights_file(self, weights: Mapping[str, float]) -> str:
         """The text of the model's file that holds the weights, with these in their place."""
+
+
+def as_fish_model(objective: Objective) -> FishModel | None:
+    return objective if isinstance(objective, FishModel) else None

@@ -151,7 +151,8 @@ class RunRecord:
 
     @property
     def evaluations(self) -> int:
-        return sum(fit.evaluations for fit in self.fits.values())
+        in_fits = sum(fit.evaluations for fit in self.fits.values())
+        return in_fits + int(self.study.get("other_evaluations", 0))
 
     def write(self, file: h5py.File) -> None:
         columns = dict.fromkeys(column for launch in self.launches for column in launch)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -169,6 +170,10 @@ class Run(Observer):
                 fit.segment = self._segments.add(partial(_write_alone, fit))
 
     def _discard(self) -> None:
+        with suppress(InputError):
+            # The tables of the old run would pass for those of the new.
+            for name in read_checkpoint(self.folder).record.study.get("files", ()):
+                (self.folder / Path(name).name).unlink(missing_ok=True)
         for name in (PREVIOUS_FILE, RUN_FILE):
             (self.folder / name).unlink(missing_ok=True)
 

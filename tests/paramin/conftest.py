@@ -1,10 +1,12 @@
 import os
+import shlex
 from contextlib import chdir
 
 import pytest
 
 from paramin.cli.main import main
 from tests.support.processes import Project, digits
+from tests.support.studies import add_lines
 
 
 @pytest.fixture
@@ -31,5 +33,32 @@ def paramin(project, capsys, monkeypatch):
     def command(*arguments):
         with chdir(project.folder):
             return main(list(map(str, arguments))), *capsys.readouterr()
+
+    return command
+
+
+@pytest.fixture
+def succeed(paramin, project):
+    """Runs a command line that must end well, beside the objectives of lines.py."""
+    add_lines(project.folder)
+
+    def command(line):
+        status, out, err = paramin(*shlex.split(line))
+        assert status == 0, err
+        return out + err
+
+    return command
+
+
+@pytest.fixture
+def refusal(paramin, project):
+    """The message for a command line that must be refused before its folder `out` is made."""
+    add_lines(project.folder)
+
+    def command(line):
+        status, _, err = paramin(*shlex.split(line), "--out", "out")
+        assert status == 2, err
+        assert not (project.folder / "out").exists()
+        return err
 
     return command

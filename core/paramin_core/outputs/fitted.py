@@ -30,7 +30,7 @@ from paramin_core.tables.distributions import of_experiment
 
 _LOG_MEASURES = (Measure.LOG_SQUARES, Measure.LOG_RATIO, Measure.SURVEY_LOG_RATIO)
 #: The axes of [sample, area, row, column...] over which each takes shares.
-_SHARE_AXES = {
+SHARE_AXES = {
     Measure.SHARES: (2, 3),
     Measure.MULTINOMIAL: (2, 3),
     Measure.SURVEY_MULTINOMIAL: (2, 3),
@@ -108,7 +108,7 @@ def _compared(part: Part, share_axes: tuple[int, ...] | None = None) -> dict[str
             both[:, sample] += 0.0 if table.starts_pool[sample] else both[:, before]
         both[:, ~table.is_scored] = np.nan
     observed, fitted = both
-    if axes := share_axes or _SHARE_AXES.get(table.measure):
+    if axes := share_axes or SHARE_AXES.get(table.measure):
         observed, fitted = (per(x, x.sum(axis=axes, keepdims=True)) for x in both)
     residual = observed - fitted
     if table.measure in _LOG_MEASURES:

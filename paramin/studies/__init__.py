@@ -1,0 +1,1 @@
+"""Many related fits as one restartable job. Nothing here knows of fish."""

@@ -1,0 +1,278 @@
+"""The batch engine: runs sets of fits side by side, and remembers every result.
+
+A study is a plain function that calls `Batch.run` as often as it likes, each time with fits that
+depend on the results so far. To resume, it is simply called again: finished fits come straight
+from the run file, and unfinished ones carry on from their checkpoints.
+
+The points of all running fits wait in one queue, from which any idle rank takes. So the ranks
+that a finished fit frees go to the others at once.
+"""
+
+import math
+import zlib
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from paramin.errors import RunError
+from paramin.fit import Fit, Observer, run_fits
+from paramin.objective import Floats, Objective
+from paramin.optimisers.plan import Plan
+from paramin.optimisers.search import derived_seed
+from paramin.optimisers.starts import StartsSettings
+from paramin.parallel.evaluator import Evaluator
+from paramin.parallel.stop import Abandoned
+from paramin.storage.record import FAILED, FINISHED, FitRecord
+from paramin.storage.run import Run
+from paramin.storage.tree import strings
+from paramin.studies.budget import Budget
+from paramin.studies.setup import Setup
+
+#: Fits that run side by side divide the width among them, down to this.
+NARROWEST = 8
+#: So many fits are in memory at once, for each rank. It changes no digit.
+FITS_PER_RANK = 4
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Limits on the default search. A user's own plan is always run in full."""
+
+    starts: int | None = None
+    tolerance: float | None = None
+
+    def of(self, settings: StartsSettings) -> StartsSettings:
+        starts = self.starts or settings.most_starts
+        return replace(
+            settings,
+            most_starts=starts,
+            agreeing=min(settings.agreeing, starts),
+            tolerance=self.tolerance or settings.tolerance,
+        )
+
+
+WHOLE_SEARCH = Effort()
+ONE_DESCENT = Effort(starts=1)
+
+
+@dataclass(frozen=True)
+class Task:
+    name: str
+    setup: Setup
+    #: Builds the fit's own objective when its turn comes. None shares the batch's.
+    objective: Callable[[], Objective] | None = None
+    effort: Effort = ONE_DESCENT
+
+
+@dataclass(frozen=True)
+class Outcome:
+    task: Task
+    record: FitRecord
+
+    @property
+    def name(self) -> str:
+        return self.task.name
+
+    @property
+    def point(self) -> Floats:
+        return self.record.best.point
+
+    @property
+    def scores(self) -> Floats:
+        return self.record.best.scores
+
+    @property
+    def total(self) -> float:
+        return self.record.best.score
+
+    @property
+    def setup(self) -> Setup:
+        """The task's setup, starting from where the fit ended."""
+        return self.task.setup.at(self.point)
+
+    @property
+    def problem(self) -> str | None:
+        """Why the fit has no result to use."""
+        if self.record.state == FAILED:
+            return self.record.reason
+        if math.isfinite(self.total):
+            return None
+        return "no score was finite" if self.record.evaluations else "the budget did not cover it"
+
+    def required(self) -> "Outcome":
+        if self.problem:
+            raise RunError(f"the fit {self.name!r} failed, and the rest need it: {self.problem}")
+        return self
+
+
+def is_cut_short(record: FitRecord) -> bool:
+    """True if the optimiser had more to do."""
+    return not record.stages or record.stages[-1].stop_reason is None
+
+
+def usable(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    return [outcome for outcome in outcomes if not outcome.problem]
+
+
+class Batch:
+    def __init__(
+        self,
+        run: Run,
+        evaluator: Evaluator,
+        objective: Objective,
+        budget: int | None,
+        *,
+        has_own_plan: bool,
+    ) -> None:
+        self._run, self._evaluator, self._has_own_plan = run, evaluator, has_own_plan
+        self.objective, self.record = objective, run.record
+        self.observers: Sequence[Observer] = ()
+        #: Hears of each fit that ends in this launch.
+        self.on_end: Callable[[Outcome], None] = lambda outcome: None
+        #: Every fit so far, in the order in which the study asked for them.
+        self.outcomes: list[Outcome] = []
+        self._running: dict[Fit, Task] = {}
+        self._study = study = self.record.study
+        self._probes = study.setdefault("probes", {})
+        fits, was_finished = self.record.fits, self.record.state == FINISHED
+        is_retry = was_finished and any(fit.state == FAILED for fit in fits.values())
+        has_new_limit = study.get("budget", {}).get("limit") != (budget or 0)
+        #: True if the study would only find what it has found before.
+        self.is_finished = was_finished and not (
+            is_retry or (has_new_limit and any(map(is_cut_short, fits.values())))
+        )
+        if has_new_limit or is_retry:
+            counts = {name: fit.evaluations for name, fit in fits.items()}
+            counts |= {name: len(probe["scores"]) for name, probe in self._probes.items()}
+            study["budget"] = Budget.begin(budget, self.record.evaluations, counts)
+        self._budget = Budget(study["budget"])
+
+    @property
+    def running(self) -> list[Fit]:
+        return list(self._running)
+
+    def random(self, name: str) -> np.random.Generator:
+        """Random numbers that depend on the run's seed and on `name` alone."""
+        return np.random.default_rng(self._seed(f"random {name}"))
+
+    def check_stop(self) -> None:
+        """For a study to call during long work of its own."""
+        if self._evaluator.stop.reason:
+            raise Abandoned
+
+    def evaluate(self, name: str, points: Floats, objective: Objective | None = None) -> Floats:
+        """Component scores outside any fit. They are counted, and remembered under `name`."""
+        known = self._probes.get(name)
+        if known is None or not np.array_equal(known["first"], points[0]):
+            self._budget.forget(name)
+            if self._budget.share(len(points)) == 0:
+                raise RunError(f"--max-evals does not cover {name}: give a larger one")
+            scores = self._evaluator.evaluate(objective or self.objective, points).scores
+            if objective is not None and objective is not self.objective:
+                self._evaluator.release(objective)
+            scores[~np.isfinite(scores)] = np.inf
+            known = self._probes[name] = {"first": points[0].copy(), "scores": scores}
+            self._count_outside_fits(len(points))
+        self._budget.charge(name, len(points))
+        return np.array(known["scores"])
+
+    def run(self, tasks: Sequence[Task], later: int = 0) -> list[Outcome]:
+        """Run fits that do not depend on each other. Budget is kept back for `later` more."""
+        if not tasks:
+            return []
+        share = self._budget.share(len(tasks) + later)
+        width = self.record.settings["--width"]
+        width = max(width // len(tasks), min(width, NARROWEST))
+        waiting = deque(task for task in tasks if self._has_work(task, share))
+
+        def ready() -> list[Fit]:
+            self._retire()
+            while waiting and len(self._running) < FITS_PER_RANK * self._evaluator.ranks:
+                self._start(waiting.popleft(), share, width)
+            self._study["waiting"] = strings(task.name for task in waiting)
+            return self.running
+
+        if not run_fits(ready, self._evaluator, self.observers):
+            raise Abandoned
+        outcomes = [Outcome(task, self.record.fits[task.name]) for task in tasks]
+        for outcome in outcomes:
+            self._budget.charge(outcome.name, outcome.record.evaluations)
+        self.outcomes += outcomes
+        return outcomes
+
+    def _has_work(self, task: Task, share: int | None) -> bool:
+        stored = self.record.fits.get(task.name)
+        if stored and not _is_fit_of(stored, _with_room(task.setup)):
+            # What it depended on has moved since, with a larger budget or a second try.
+            self._count_outside_fits(self.record.fits.pop(task.name).evaluations)
+            self._budget.forget(task.name)
+            return True
+        if stored is None or stored.state != FINISHED:
+            return True
+        allowance = self._budget.allowance(task.name, share)
+        return is_cut_short(stored) and (allowance is None or allowance > stored.evaluations)
+
+    def _start(self, task: Task, share: int | None, width: int) -> None:
+        stored, setup = self.record.fits.get(task.name), _with_room(task.setup)
+        objective = task.objective() if task.objective else self.objective
+        # Other data have other counts of residuals, so only the weights come from the setup.
+        components = Setup.of(objective).weighted(setup.weights).components
+        fit = Fit(
+            objective,
+            Plan.from_json(stored.plan) if stored else self._plan(task),
+            seed=self._seed(task.name),
+            width=stored.width if stored else width,
+            budget=self._budget.allowance(task.name, share),
+            name=task.name,
+            parameters=setup.parameters,
+            components=components,
+        )
+        self._running[self._run.attach(fit)] = task
+
+    def _retire(self) -> None:
+        for fit in [fit for fit in self._running if fit.error or fit.stop_reason]:
+            outcome = Outcome(self._running.pop(fit), self._run.detach(fit))
+            if not (fit.error or is_cut_short(outcome.record)):
+                outcome.record.restart = {}  # It is never needed again, and is slow to write.
+            in_use = [self.objective, *(other.objective for other in self._running)]
+            if all(fit.objective is not objective for objective in in_use):
+                self._evaluator.release(fit.objective)
+            self.on_end(outcome)
+
+    def _plan(self, task: Task) -> Plan:
+        plan = Plan.from_json(self.record.settings["plan"])
+        if self._has_own_plan:
+            return plan
+        steps = [
+            (name, task.effort.of(settings))
+            if isinstance(settings, StartsSettings)
+            else (name, settings)
+            for name, settings in plan.steps
+        ]
+        return replace(plan, steps=tuple(steps))
+
+    def _seed(self, name: str) -> int:
+        key = zlib.crc32(name.encode(errors="backslashreplace"))
+        return derived_seed(self.record.settings["--seed"], key)
+
+    def _count_outside_fits(self, evaluations: int) -> None:
+        self._study["other_evaluations"] = self._study.get("other_evaluations", 0) + evaluations
+
+
+def _with_room(setup: Setup) -> Setup:
+    """With nothing free, pin every parameter between equal bounds, so that it is scored once."""
+    given = setup.parameters
+    if given.free.any():
+        return setup
+    pinned = replace(given, lower=given.values, upper=given.values, free=~given.free)
+    return replace(setup, parameters=pinned)
+
+
+def _is_fit_of(stored: FitRecord, setup: Setup) -> bool:
+    return (
+        np.array_equal(stored.parameters.free, setup.parameters.free)
+        and np.array_equal(stored.parameters.values, setup.parameters.values)
+        and np.array_equal(stored.weights, setup.weights)
+    )
