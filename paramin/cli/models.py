@@ -88,6 +88,13 @@ def _load_gadget(source: Source) -> Loaded:
     return Loaded(GadgetFish(objective.model, objective.parameters), inputs, objective.warnings)
 
 
+def _load_age(source: Source) -> Loaded:
+    from paramin.fisheries.age_objective import load_age_objective
+
+    objective = load_age_objective(Path(source.model), source.params, source.main, source.seed)
+    return Loaded(objective, objective.inputs, objective.warnings)
+
+
 def _load_python(source: Source) -> Loaded:
     if source.main:
         raise InputError(f"--main belongs to Gadget models, and {source.model} is not one")
@@ -128,6 +135,7 @@ def read_parameter_file(path: Path, seed: int, inputs: dict[str, bytes]) -> Para
 #: The first kind of model whose test MODEL passes is the one loaded.
 LOADERS: tuple[tuple[Callable[[str], object], Callable[[Source], Loaded]], ...] = (
     (re.compile(r".+\.py:\w+", re.DOTALL).fullmatch, _load_python),
+    (lambda model: Path(model, "model.toml").is_file(), _load_age),
     (lambda model: Path(model).is_dir(), _load_gadget),
 )
 _FILE_OPTIONS = ("params", "main", "opt")

@@ -1,0 +1,1 @@
+"""Age-structured models, described by a TOML file and CSV tables."""

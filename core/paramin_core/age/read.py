@@ -1,0 +1,35 @@
+"""A model's folder to a model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from paramin_core.age.catch_at_age.read import read_catch_at_age
+from paramin_core.age.model import AgeModel
+from paramin_core.age.settings import Section, read_settings
+from paramin_core.age.sorfjord.read import read_sorfjord
+from paramin_core.errors import Notice
+
+MAIN_FILE = "model.toml"
+
+KINDS: dict[str, Callable[[Section], AgeModel[Any]]] = {
+    "catch-at-age": read_catch_at_age,
+    "sorfjord": read_sorfjord,
+}
+
+
+@dataclass(frozen=True)
+class AgeFiles:
+    model: AgeModel[Any]
+    text: str  # of the TOML file
+    tables: dict[str, bytes]
+    notices: tuple[Notice, ...]
+
+
+def read_age_model(folder: Path, main: Path | None = None) -> AgeFiles:
+    settings = read_settings(folder, main or folder / MAIN_FILE)
+    model = KINDS[settings.choice("kind", list(KINDS))](settings)
+    settings.refuse_unknown_keys()
+    reading = settings.reading
+    return AgeFiles(model, reading.source.text, reading.files.contents, reading.report.notices)

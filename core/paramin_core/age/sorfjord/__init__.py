@@ -1,0 +1,1 @@
+"""A quarterly model with tagging and cannibalism (Pedersen and Pope 2003)."""

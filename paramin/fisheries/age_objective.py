@@ -1,0 +1,143 @@
+"""An age-structured model as an objective."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paramin.errors import InputError
+from paramin.fisheries.fish_model import Summaries
+from paramin.objective import Component, Evaluations, Floats, Parameters
+from paramin_core.age import noise
+from paramin_core.age.data import PENALTY, DataSet, Parameter
+from paramin_core.age.model import AgeModel
+from paramin_core.age.read import read_age_model
+from paramin_core.gadget.parameters import read_parameters
+from paramin_core.gadget.text.words import quoted, suggestion
+
+# The table of weights up to the next table, or the same written as keys.
+_WEIGHTS = re.compile(
+    r"^[ \t]*\[ *likelihood *\].*\n(?:(?![ \t]*\[).*\n)*|^[ \t]*likelihood *[.=].*\n", re.MULTILINE
+)
+
+
+class AgeObjective:
+    def __init__(
+        self,
+        model: AgeModel[Any],
+        parameters: Parameters,
+        text: str = "",
+        inputs: Mapping[str, bytes] | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.model, self.parameters, self.text = model, parameters, text
+        self.inputs, self.warnings = dict(inputs or {}), list(warnings)
+        self.datasets: tuple[DataSet, ...] = model.spec.datasets
+        self.components = tuple(
+            Component(
+                data.name,
+                data.weight,
+                data.kind,
+                residual_count=len(data.observed),
+                is_penalty=data.kind == PENALTY,
+                can_be_negative=data.has_constants,
+                observations=int((data.observed > 0).sum()),
+            )
+            for data in self.datasets
+        )
+
+    def prepare(self) -> None:
+        self.model.prepare()
+
+    def evaluate(self, points: Floats, *, residuals: bool = False) -> Evaluations:
+        scores, rows = self.model.evaluate(points)
+        scores[~np.isfinite(scores)] = np.inf
+        return Evaluations(scores, rows if residuals else None)
+
+    @property
+    def years(self) -> range:
+        return self.model.spec.years
+
+    def summaries(self, point: Floats) -> Summaries:
+        stock = self.model.spec.stock
+        return {(stock, quantity): values for quantity, values in self.model.yearly(point).items()}
+
+    def survey_years(self) -> dict[str, list[int]]:
+        surveys = (data for data in self.datasets if data.measures_abundance)
+        return {data.name: np.unique(data.labels["year"]).tolist() for data in surveys}
+
+    def peeled(self, last_year: int) -> "AgeObjective":
+        return self._with(data.kept(data.labels["year"] <= last_year) for data in self.datasets)
+
+    def scaled(self, components: Collection[str], year: int, factor: float) -> "AgeObjective":
+        return self._with(
+            replace(data, observed=data.observed * np.where(data.labels["year"] == year, factor, 1))
+            if data.name in components
+            else data
+            for data in self.datasets
+        )
+
+    def resampled(self, point: Floats, random: np.random.Generator) -> "AgeObjective":
+        pairs = zip(self.datasets, self.model.expected(point), strict=True)
+        return self._with(noise.resampled(data, expected, random) for data, expected in pairs)
+
+    def weights_file(self, weights: Mapping[str, float]) -> str:
+        lines = [f"{d.name} = {float(weights.get(d.name, d.weight))!r}\n" for d in self.datasets]
+        return _WEIGHTS.sub("", self.text + "\n").rstrip() + "\n\n[likelihood]\n" + "".join(lines)
+
+    def _with(self, datasets: Iterable[DataSet]) -> "AgeObjective":
+        return AgeObjective(self.model.with_data(datasets), self.parameters, self.text)
+
+
+def load_age_objective(
+    folder: Path, params: Path | None = None, main: Path | None = None, seed: int = 1
+) -> AgeObjective:
+    """Without a parameter file, or where it has gaps, the model's own cold start applies."""
+    files = read_age_model(folder, main)
+    inputs = {**files.tables, "the model's TOML file": files.text.encode()}
+    warnings = [str(notice) for notice in files.notices]
+    parameters = files.model.parameters
+    if params is not None:
+        parameters = _from_file(parameters, params, seed, inputs, warnings)
+    return AgeObjective(files.model, as_parameters(parameters), files.text, inputs, warnings)
+
+
+def as_parameters(parameters: Sequence[Parameter]) -> Parameters:
+    values, lower, upper = np.array([(p.value, p.lower, p.upper) for p in parameters], float).T
+    free = np.array([parameter.is_free for parameter in parameters])
+    names = tuple(parameter.name for parameter in parameters)
+    return Parameters(names, values.copy(), lower.copy(), upper.copy(), free)
+
+
+def _from_file(
+    defaults: list[Parameter], path: Path, seed: int, inputs: dict[str, bytes], warnings: list[str]
+) -> list[Parameter]:
+    file = read_parameters(path, seed)
+    if len(file.points) != 1:
+        raise InputError(f"{path}: expected one point, found {len(file.points)}")
+    inputs[f"--params {path.name}"] = file.content
+    warnings += map(str, file.notices)
+    rows = {name.lower(): row for row, name in enumerate(file.names)}
+    parameters, missing = [], []
+    for default in defaults:
+        if (row := rows.pop(default.name.lower(), None)) is None:
+            missing.append(default)
+            parameters.append(default)
+        elif file.bounded:
+            numbers = (file.values[row], file.lower[row], file.upper[row], file.optimise[row])
+            parameters.append(Parameter(default.name, *numbers))
+        else:
+            value = file.values[row]
+            bounds = min(value, default.lower), max(value, default.upper)
+            parameters.append(Parameter(default.name, value, *bounds, default.is_free))
+    for row in rows.values():
+        name = file.names[row]
+        hint = suggestion(name, [default.name for default in missing])
+        warnings.append(f"{file.places[row]}: the model has no parameter {quoted(name)}{hint}")
+    for default in missing:
+        role = "is estimated from" if default.is_free else "stays at"
+        warnings.append(f"{path}: {default.name!r} is not given, so it {role} {default.value:g}")
+    return parameters
