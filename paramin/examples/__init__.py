@@ -44,6 +44,8 @@ EXAMPLES = {
     "celtic-blue-whiting": _gadget("Celtic Sea blue whiting alone", "celtic_sea", only="blue"),
     "celtic-sea-unconnected": _gadget("the three species, without predation", "celtic_sea"),
     "celtic-sea": _gadget("the three species, with predation", "celtic_sea", predation=True),
+    "greenland-cod": Example("statistical catch-at-age", {}, "paramin.examples.age.greenland_cod"),
+    "sorfjord": Example("by age, with tags and cannibalism", {}, "paramin.examples.age.sorfjord"),
 }
 
 

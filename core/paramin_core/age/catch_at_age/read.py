@@ -26,14 +26,13 @@ def read_catch_at_age(settings: Section) -> CatchAtAge:
     weights = _weights(settings.sheet("weights", ("year",), block=True), years, ages)
     gears = _gear_sections(settings)
     has_constants = settings.choice("coleraine_constants", (True, False), False)
-    indices, datasets = {}, []
+    datasets = []
     for name, gear in gears.items():
         if "index" in gear:
-            indices[name] = _index(name, gear, years)
-            datasets.append(indices[name])
+            datasets.append(_index(name, gear, years))
         if "ages" in gear:
             datasets.append(_proportions(name, gear, years, ages, landings, has_constants))
-        elif name != FLEET and name not in indices:
+        elif name != FLEET and "index" not in gear:
             raise gear.error("", f"the survey {name!r} has neither 'index' nor 'ages'")
     if not datasets:
         raise settings.error("", "there are no data: give [commercial] or a survey a table")
@@ -47,7 +46,7 @@ def read_catch_at_age(settings: Section) -> CatchAtAge:
     numbers, biomass = _starting_stock(landings, weights)
     parameters = {
         "mortality": (Parameter("M", _USUAL_M, 0.01, 2, is_free=False),),
-        **{f"gear {name}": _gear(name, ages, indices.get(name), biomass) for name in gears},
+        **{f"gear {name}": _gear(name, ages, datasets, biomass) for name in gears},
         "relation": _relation(numbers[0]) if has_relation else (),
         "initial": tuple(map(_abundance, [f"initial.{age}" for age in ages[1:]], numbers[1:])),
         "recruits": tuple(_abundance(f"recruits.{year}", numbers[0]) for year in years),
@@ -63,7 +62,7 @@ def read_catch_at_age(settings: Section) -> CatchAtAge:
             landings=landings,
             weights=weights,
             timings={
-                name: gear.number("timing", 0.5, most=1) if name in indices else 0.0
+                name: gear.number("timing", 0.5, most=1) if "index" in gear else 0.0
                 for name, gear in gears.items()
             },
             sigma_r=settings.positive("sigma_r") if has_relation else math.inf,
@@ -173,11 +172,16 @@ def _abundance(name: str, guess: float) -> Parameter:
     return Parameter(name, *(float(f"{guess * factor:.2g}") for factor in (1, 1e-4, 100)))
 
 
-def _gear(name: str, ages: range, index: DataSet | None, biomass: float) -> tuple[Parameter, ...]:
+def _gear(name: str, ages: range, datasets: list[DataSet], biomass: float) -> tuple[Parameter, ...]:
+    """A start with a strong dome can settle on a stock of old fish that no gear sees."""
+    by_name = {dataset.name: dataset for dataset in datasets}
+    index, full = by_name.get(f"{name}_index"), ages[0] + len(ages) // 3
+    if samples := by_name.get(f"{name}_ages"):
+        full = int(np.bincount(samples.labels["age"], samples.observed).argmax())
     shape = (
-        Parameter(f"{name}.full", round(ages[0] + len(ages) / 3, 1), ages[0], ages[-1]),
-        Parameter(f"{name}.left", 1, -4, 8),
-        Parameter(f"{name}.right", 4, -4, 15),
+        Parameter(f"{name}.full", min(full + 0.5, ages[-1]), ages[0], ages[-1]),
+        Parameter(f"{name}.left", 0.5, -4, 8),
+        Parameter(f"{name}.right", 6 if name == FLEET else 4, -4, 15),
     )
     if index is None:
         return shape

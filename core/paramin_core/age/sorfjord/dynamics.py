@@ -103,7 +103,8 @@ def _set_cannibalism(fjord: Fjord, step: int) -> None:
         for predator in range(prey + 1, len(log_weights)):
             z = (log_weights[predator] - log_weights[prey] - mu) / sigma
             biomass = mean_numbers[predator] * fjord.weights[step, predator]
-            fjord.predation[step, prey, predator] = rate = um2 * biomass * math.exp(-z * z / 2)
+            rate = um2 / QUARTERS * biomass * math.exp(-z * z / 2)
+            fjord.predation[step, prey, predator] = rate
             fjord.cannibal_rate[step, prey] += rate
         alive = _mean_alive(_total_rate(fjord, step, prey))
         mean_numbers[prey] = fjord.wild.numbers[step, prey] * alive

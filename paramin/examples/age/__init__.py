@@ -1,0 +1,1 @@
+"""The age-structured examples. Each has a folder of text files, and code for its tables."""
