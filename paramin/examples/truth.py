@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from paramin.errors import InputError
+from paramin.fisheries.age_objective import load_age_objective
 from paramin.objective import Floats, weighted_totals
 from paramin_core.gadget.parameters import read_parameters
 from paramin_core.gadget.read import read_model
@@ -44,14 +45,25 @@ def compare(folder: Path, estimates: Path) -> Recovery:
         n: pairs[n] for n, is_free in zip(fitted.names, fitted.optimise, strict=True) if is_free
     }
     if not (folder / "main").exists():
-        return Recovery(free, {}, None)
-    model = Model(read_model(folder, printers=False))
-    (true_biomass, true_score), (biomass, score) = (
-        _outcome(model, read_parameters(path, 0, model.spec.switches).values)
-        for path in (folder / TRUE_PARAMETERS, estimates)
-    )
+        outcomes = [_age_outcome(folder, path) for path in (folder / TRUE_PARAMETERS, estimates)]
+    else:
+        model = Model(read_model(folder, printers=False))
+        outcomes = [
+            _outcome(model, read_parameters(path, 0, model.spec.switches).values)
+            for path in (folder / TRUE_PARAMETERS, estimates)
+        ]
+    (true_biomass, true_score), (biomass, score) = outcomes
     by_year = {year: Pair(true_biomass[year], biomass[year]) for year in biomass}
     return Recovery(free, by_year, Pair(true_score, score))
+
+
+def _age_outcome(folder: Path, params: Path) -> tuple[dict[int, float], float]:
+    objective = load_age_objective(folder, params)
+    point = objective.parameters.values
+    weights = np.array([component.weight for component in objective.components])
+    score = weighted_totals(objective.evaluate(point[np.newaxis]).scores, weights)[0]
+    biomass = objective.model.yearly(point)["biomass"].tolist()
+    return dict(zip(objective.years, biomass, strict=True)), float(score)
 
 
 def _outcome(model: Model, point: Floats) -> tuple[dict[int, float], float]:

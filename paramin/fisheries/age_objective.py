@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from paramin.errors import InputError
-from paramin.fisheries.fish_model import Summaries
+from paramin.fisheries.fish_model import BIOMASS, FISHING_MORTALITY, RECRUITMENT, SPAWNING_BIOMASS, Summaries
 from paramin.objective import Component, Evaluations, Floats, Parameters
 from paramin_core.age import noise
 from paramin_core.age.data import PENALTY, DataSet, Parameter
 from paramin_core.age.model import AgeModel
+from paramin_core.age.outputs import Outputs, simulate
 from paramin_core.age.read import read_age_model
 from paramin_core.gadget.parameters import read_parameters
 from paramin_core.gadget.text.words import quoted, suggestion
@@ -62,8 +63,13 @@ class AgeObjective:
         return self.model.spec.years
 
     def summaries(self, point: Floats) -> Summaries:
-        stock = self.model.spec.stock
-        return {(stock, quantity): values for quantity, values in self.model.yearly(point).items()}
+        yearly, stock = self.model.yearly(point), self.model.spec.stock
+        yearly[RECRUITMENT] = yearly["recruits"]
+        quantities = (BIOMASS, SPAWNING_BIOMASS, RECRUITMENT, FISHING_MORTALITY)
+        return {(stock, quantity): yearly[quantity] for quantity in quantities}
+
+    def outputs(self, point: Floats) -> Outputs:
+        return simulate(self.model, point)
 
     def survey_years(self) -> dict[str, list[int]]:
         surveys = (data for data in self.datasets if data.measures_abundance)

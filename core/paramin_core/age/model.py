@@ -9,13 +9,11 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from paramin_core.age.data import PENALTY, DataSet, Parameter
+from paramin_core.age.data import DataSet, Parameter
 from paramin_core.age.scores import Comparison
 from paramin_core.native.cache import compiled
 from paramin_core.native.table import Floats, Floats2, Linked, Table
 
-#: A tidy table, by column.
-Columns = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +91,9 @@ class AgeModel(Generic[Spec]):
         self.run(point)
         return [comparison.modelled[comparison.cells] for comparison in self._comparisons]
 
-    def fits(self, point: Floats) -> dict[str, Columns]:
-        """For each data set, the observed beside the fitted."""
-        return {
-            data.name: {**data.labels, "observed": data.observed, "fitted": fitted}
-            for data, fitted in zip(self.spec.datasets, self.expected(point), strict=True)
-            if data.kind != PENALTY
-        }
+    def at_age(self, point: Floats) -> tuple[Floats2, Floats2, Floats2]:
+        """The year and step of each time step, and the numbers and weights at its start."""
+        raise NotImplementedError
 
     def yearly(self, point: Floats) -> dict[str, Floats]:
         """Biomass, spawning biomass, recruitment, catch and fishing mortality in each year."""

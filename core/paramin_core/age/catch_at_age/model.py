@@ -65,13 +65,18 @@ class CatchAtAge(AgeModel[CatchAtAgeSpec]):
         )
         return self.stock
 
+    def at_age(self, point: Floats) -> tuple[Floats2, Floats2, Floats2]:
+        self.run(point)
+        dates = np.array([(year, 1) for year in self.spec.years])
+        return dates, self.stock.numbers[:-1].copy(), self.spec.weights[:-1]
+
     def yearly(self, point: Floats) -> dict[str, Floats]:
         self.run(point)
         stock = self.stock
         return {
             "biomass": (stock.numbers * stock.weights)[:-1].sum(axis=1),
             "spawning_biomass": stock.spawning_biomass.copy(),
-            "recruitment": stock.recruits.copy(),
+            "recruits": stock.recruits.copy(),
             "catch": stock.landings * np.exp(-stock.shortfall),
             "fishing_mortality": -np.log1p(-stock.harvest_rate * stock.fleet.selectivity.max()),
         }

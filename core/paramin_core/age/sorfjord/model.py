@@ -107,13 +107,19 @@ class Sorfjord(AgeModel[SorfjordSpec]):
         below = (lower_edges - mean) / spread
         return ndtr(below + spec.length_step / spread) - ndtr(below)
 
+    def at_age(self, point: Floats) -> tuple[Floats2, Floats2, Floats2]:
+        self.run(point)
+        steps = np.array(self.spec.steps)
+        dates = np.column_stack((self.spec.years[0] + steps // QUARTERS, steps % QUARTERS + 1))
+        return dates, self.fjord.wild.numbers[steps], self.spec.weights[steps]
+
     def yearly(self, point: Floats) -> dict[str, Floats]:
         """Biomass is that of the year's first modelled quarter. A part year has no F or catch."""
         self.run(point)
         spec, fjord = self.spec, self.fjord
         starts = np.arange(len(spec.years)) * QUARTERS
         firsts = np.maximum(starts, spec.steps.start)
-        is_whole = (starts >= spec.steps.start) & (starts + QUARTERS <= spec.steps.stop)
+        is_whole = starts >= spec.steps.start
         biomass = fjord.wild.numbers[firsts] * spec.weights[firsts]
         recruits = np.full(len(spec.years), np.nan)
         recruits[fjord.recruit_steps // QUARTERS] = fjord.recruits
@@ -121,14 +127,13 @@ class Sorfjord(AgeModel[SorfjordSpec]):
         def over_year(by_step: Floats2) -> Floats2:
             return np.where(is_whole[:, np.newaxis], np.add.reduceat(by_step, starts), np.nan)
 
-        cannibalism = over_year(fjord.cannibal_rate)
         return {
             "biomass": biomass.sum(axis=1),
             "spawning_biomass": biomass @ spec.maturity,
-            "recruitment": recruits,
+            "recruits": recruits,
             "catch": over_year(fjord.wild.catch * spec.weights).sum(axis=1),
             "fishing_mortality": np.where(is_whole, fjord.fishing, np.nan),
-            **{f"cannibalism_age_{a}": m for a, m in zip(spec.ages[:4], cannibalism.T, strict=False)},
+            "predation_mortality": over_year(fjord.cannibal_rate).max(axis=1),
         }
 
 

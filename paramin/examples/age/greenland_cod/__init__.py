@@ -1,6 +1,7 @@
 """West Greenland inshore cod (Hedeholm, Retzel and Magnusson 2013)."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +49,10 @@ def write(folder: Path, name: str, *, seed: int, short: bool) -> None:
         elif data.name.endswith("_index"):
             write_rows(path, ("year", "index"), zip(data.labels["year"], drawn.observed, strict=True))
 
-    cold_start = read_age_model(folder).model.parameters
+    cold_start = [
+        replace(p, value=PUBLISHED[p.name], is_free=False) if p.name == "commercial.right" else p
+        for p in read_age_model(folder).model.parameters
+    ]
     synthetic.write_parameters(folder / "params.start", cold_start)
     synthetic.write_parameters(folder / "params.true", with_values(cold_start, values))
 
