@@ -9,7 +9,13 @@ from typing import Any
 import numpy as np
 
 from paramin.errors import InputError
-from paramin.fisheries.fish_model import BIOMASS, FISHING_MORTALITY, RECRUITMENT, SPAWNING_BIOMASS, Summaries
+from paramin.fisheries.fish_model import (
+    BIOMASS,
+    FISHING_MORTALITY,
+    RECRUITMENT,
+    SPAWNING_BIOMASS,
+    Summaries,
+)
 from paramin.objective import Component, Evaluations, Floats, Parameters
 from paramin_core.age import noise
 from paramin_core.age.data import PENALTY, DataSet, Parameter

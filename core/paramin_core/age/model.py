@@ -15,7 +15,6 @@ from paramin_core.native.cache import compiled
 from paramin_core.native.table import Floats, Floats2, Linked, Table
 
 
-
 @dataclass(frozen=True, eq=False)
 class AgeSpec:
     stock: str

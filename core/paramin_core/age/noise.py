@@ -9,7 +9,9 @@ from paramin_core.age.scores import Likelihood
 from paramin_core.native.table import Floats
 
 
-def simulated(data: DataSet, expected: Floats, sigma: float, random: np.random.Generator) -> DataSet:
+def simulated(
+    data: DataSet, expected: Floats, sigma: float, random: np.random.Generator
+) -> DataSet:
     """Indices have their own sigma and samples their own size; `sigma` is for other data."""
     if data.kind == PENALTY:
         return data

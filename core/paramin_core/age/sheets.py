@@ -36,13 +36,13 @@ class Sheet:
     def error(self, row: int, message: str) -> ModelError:
         return ModelError.at(Where(self.heading.file, int(self.lines[row])), message)
 
-    def kept(self, rows: np.ndarray) -> "Sheet":
+    def kept(self, rows: np.ndarray | np.bool_) -> "Sheet":
         if not len(self.lines[rows]):
             raise ModelError.at(self.heading, "no row holds an observation")
         columns = {name: values[rows] for name, values in self.columns.items()}
         return Sheet(self.heading, self.lines[rows], columns, self.numbered, self.block[rows])
 
-    def require(self, is_valid: np.ndarray, values: np.ndarray, expected: str) -> None:
+    def require(self, is_valid: np.ndarray | np.bool_, values: np.ndarray, expected: str) -> None:
         """Refuse the first row with a value that is not valid."""
         for cell in np.argwhere(~is_valid)[:1]:
             value = values[tuple(cell)]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 from string import Template
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def copy_texts(package: str, folder: Path, **fields: object) -> None:
             (folder / source.name).write_text(text, encoding="utf-8", newline="\n")
 
 
-def write_rows(path: Path, heading: Iterable[object], rows: Iterable[Iterable[float]]) -> None:
+def write_rows(path: Path, heading: Iterable[object], rows: Iterable[Iterable[Any]]) -> None:
     lines = [map(str, heading), *((f"{value:.6g}" for value in row) for row in rows)]
     path.write_text("".join(",".join(line) + "\n" for line in lines), newline="\n")
 

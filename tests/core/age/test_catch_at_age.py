@@ -44,7 +44,9 @@ def test_the_first_year_follows_the_papers_equations(tmp_path):
     outputs = objective.outputs(point_with(objective, START))
     vulnerable = (400 + 200 * 2 + 50 * 4) * math.exp(-0.1)
     survival = math.exp(-0.2) * (1 - 100 / vulnerable)
-    assert outputs.tables["at_age"]["number"][4:6] == pytest.approx([400 * survival, 250 * survival])
+    assert outputs.tables["at_age"]["number"][4:6] == pytest.approx(
+        [400 * survival, 250 * survival]
+    )
     assert outputs.fitted["spring_index"]["fitted"][0] == pytest.approx(math.exp(-3) * vulnerable)
     ages = outputs.fitted["commercial_ages"]
     assert ages["year"].tolist() == [2000] * 3 + [2002] * 3

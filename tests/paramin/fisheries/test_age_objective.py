@@ -63,7 +63,9 @@ def test_a_file_of_new_weights_is_a_model_with_those_weights(tmp_path):
 
 def test_a_misspelt_parameter_is_reported_and_the_default_is_used(tmp_path):
     load(tmp_path, CATCH_AT_AGE)
-    (tmp_path / "p").write_text("switch value lower upper optimise\nm 0.3 0 1 1\ninitial2 5 0 9 1\n")
+    (tmp_path / "p").write_text(
+        "switch value lower upper optimise\nm 0.3 0 1 1\ninitial2 5 0 9 1\n"
+    )
     objective = load_age_objective(tmp_path, tmp_path / "p")
     assert (objective.parameters.values[0], objective.parameters.free[0]) == (0.3, True)
     assert "p:3: the model has no parameter 'initial2' (did you mean" in objective.warnings[0]

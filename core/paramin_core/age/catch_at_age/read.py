@@ -169,7 +169,8 @@ def _starting_stock(landings: Floats, weights: Floats2) -> tuple[Floats, float]:
 
 
 def _abundance(name: str, guess: float) -> Parameter:
-    return Parameter(name, *(float(f"{guess * factor:.2g}") for factor in (1, 1e-4, 100)))
+    value, lower, upper = (float(f"{guess * factor:.2g}") for factor in (1, 1e-4, 100))
+    return Parameter(name, value, lower, upper)
 
 
 def _gear(name: str, ages: range, datasets: list[DataSet], biomass: float) -> tuple[Parameter, ...]:

@@ -147,7 +147,7 @@ def _fill_stomachs(fjord: Fjord, stomachs: Stomachs, step: int) -> None:
         _clear(eaten)
         for age in range(len(mean_numbers)):
             predators += shares[age, group] * mean_numbers[age]
-        for age in range(len(mean_numbers) if predators > 0 else 0):
+        for age in range(len(mean_numbers) if predators != 0 else 0):
             _add(eaten, shares[age, group] / predators, by_age[age])
 
 

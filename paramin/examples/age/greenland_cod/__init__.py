@@ -22,7 +22,10 @@ PUBLISHED = {
     "survey.right": 1.3,
     "survey.logq": math.log(0.0155),
 }
-UNSAMPLED = {"commercial": (1998, 2001), "survey": (*range(1976, 1985), 1999, 2000, 2001, 2007, 2008, 2009)}  # fmt: skip
+UNSAMPLED = {
+    "commercial": (1998, 2001),
+    "survey": (*range(1976, 1985), 1999, 2000, 2001, 2007, 2008, 2009),
+}
 #: Assumed, and interpolated between these years. Recruits are in thousands.
 HARVEST_RATES = {1976: 0.4, 1983: 0.6, 1990: 0.7, 1996: 0.5, 2004: 0.45, 2012: 0.27}
 MEDIAN_RECRUITS = {1976: 20_000, 1985: 25_000, 1992: 3_000, 1998: 5_000, 2005: 20_000}
@@ -33,13 +36,17 @@ def write(folder: Path, name: str, *, seed: int, short: bool) -> None:
     years = np.arange(1994 if short else 1976, 2013)
     values = _true_values(years, random)
     first_recruits = round(values[f"recruits.{years[0]}"], -2)
-    synthetic.copy_texts(__name__, folder, seed=seed, first_year=years[0], first_recruits=first_recruits)
+    synthetic.copy_texts(
+        __name__, folder, seed=seed, first_year=years[0], first_recruits=first_recruits
+    )
     _write_frame(folder, years)
     model = read_age_model(folder).model
     assert isinstance(model, CatchAtAge)
     truth = as_point(with_values(model.parameters, values))
     _land(model, truth)
-    write_rows(folder / "landings.csv", ("year", "tonnes"), zip(years, model.spec.landings, strict=True))
+    write_rows(
+        folder / "landings.csv", ("year", "tonnes"), zip(years, model.spec.landings, strict=True)
+    )
 
     model = read_age_model(folder).model
     for data, expected in zip(model.spec.datasets, model.expected(truth), strict=True):
@@ -47,7 +54,9 @@ def write(folder: Path, name: str, *, seed: int, short: bool) -> None:
         if data.name.endswith("_ages"):
             synthetic.write_wide(path, ["year"], drawn)
         elif data.name.endswith("_index"):
-            write_rows(path, ("year", "index"), zip(data.labels["year"], drawn.observed, strict=True))
+            write_rows(
+                path, ("year", "index"), zip(data.labels["year"], drawn.observed, strict=True)
+            )
 
     cold_start = [
         replace(p, value=PUBLISHED[p.name], is_free=False) if p.name == "commercial.right" else p

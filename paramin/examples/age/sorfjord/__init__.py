@@ -17,7 +17,7 @@ DATE = ("year", "quarter")
 KEY_RUN = {"catch": 708, "survey": 578, "tag_catch": 445, "tag_survey": 294, "feeding": 331}
 NOISE = 0.2
 #: Assumed. Numbers are in thousands.
-FISHING = {1989: 0.02, 1990: 0.02, 1991: 0.03, 1992: 0.05, 1993: 0.12, 1994: 0.16, 1995: 0.2, 1996: 0.2}  # fmt: skip
+FISHING = dict(enumerate((0.02, 0.02, 0.03, 0.05, 0.12, 0.16, 0.2, 0.2), 1989))
 INTENSITY = {2: 0.7, 3: 0.5, 4: 0.9}
 INITIAL = (300, 70, 130, 45, 35, 22, 12, 5, 2, 1, 0.5)
 TAGGED = {2: 0.15, 3: 0.35, 4: 0.35, 5: 0.3, 6: 0.2, 7: 0.1, 8: 0.05}
@@ -80,7 +80,7 @@ def _write_frame(folder: Path, first_year: int) -> dict[str, tuple[str, ...]]:
 
     at_large = [(batch, *date) for batch, date in product(batches, dates) if date >= (batch, 3)]
     stomachs = [(*date, length) for date in dates if date[1] != 1 for length in range(30, 80, 5)]
-    tables = {
+    tables: dict[str, tuple[tuple[str, ...], list, np.ndarray]] = {
         "catch": (DATE, [date for date in dates if date[0] >= 1994], AGES[2:]),
         "survey": (DATE, dates, AGES),
         "tag_catch": (("batch", *DATE), at_large, AGES[2:15]),
