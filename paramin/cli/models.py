@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from paramin.cli.options import DEFAULT_SEED
 from paramin.errors import InputError
 from paramin.objective import Objective, Parameters
 from paramin.optimisers.optinfo import Entry, Section
@@ -13,8 +14,6 @@ from paramin.optimisers.plan import Plan, default_plan, plan_from_sections
 from paramin.python_objective import FunctionObjective, NameInFile, ObjectiveInFile
 from paramin_core.gadget.optinfo import read_optinfo
 from paramin_core.gadget.parameters import read_parameters
-
-DEFAULT_SEED = 1
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import numpy as np
 from paramin_core.model import Model
 from paramin_core.outputs import state
 from paramin_core.outputs.cubes import Array, Probe, Values, per
+from paramin_core.processes.feeding import Feeding
 
 
 def _by_area(
@@ -153,19 +154,19 @@ def suitability(model: Model) -> Iterator[Probe]:
     on the step when it is first used and whenever it changes.
     """
 
-    def read(current: Array, last: Array, _step: int) -> Values | None:
-        if np.array_equal(current, last, equal_nan=True):
+    def read(feedings: Sequence[Feeding], last: Array, _step: int) -> Values | None:
+        current = feedings[0].suitability.values[:, : last.shape[1]]
+        # Until it is used, it may be that of an earlier run.
+        if not any(x.ratios.any() for x in feedings) or np.array_equal(current, last):
             return None
         last[:] = current
         return {"suitability": current}
 
     for predator, prey, areas, keys in _pairs(model):
-        lengths = model.spec.prey(prey).grid.mids.tolist()
-        table = model.tables.named.feedings[predator, prey, areas[0]].suitability
-        current = table.values[:, : len(lengths)]
-        current[:] = 0.0  # of an earlier run; the kernel fills it again before it is used
-        axes = {"predator_length": table.predator_lengths.tolist(), "length": lengths}
-        yield Probe(axes, partial(read, current, current.copy()), keys)
+        feedings = [model.tables.named.feedings[predator, prey, area] for area in areas]
+        rows, columns = state.predator_grid(model.spec, predator), model.spec.prey(prey).grid
+        axes = {"predator_length": rows.mids.tolist(), "length": columns.mids.tolist()}
+        yield Probe(axes, partial(read, feedings, np.full((len(rows), len(columns)), np.nan)), keys)
 
 
 def feeding_level(model: Model) -> Iterator[Probe]:

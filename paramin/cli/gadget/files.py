@@ -5,6 +5,7 @@ cleared before anything can fail, and new ones are removed if the run does.
 """
 
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import pairwise, takewhile
@@ -18,6 +19,7 @@ from paramin_core.gadget.text.files import Files
 
 #: How the output files of both programs begin.
 _SIGNATURES = (b"; Gadget version", b"; Paramin")
+_PARAMETER_HEADING = re.compile(rb"(?im)^\s*switch(es)?\s")
 
 
 def program_name() -> str:
@@ -34,12 +36,11 @@ class OutputFiles:
         target = _real(self.params)
         self._kept = target.with_name(f".{target.name}.old") if target.name else target
         self._inputs = set(map(_real, options.named_inputs))
-        self._taken: set[Path] = set()
         self._opened: list[tuple[Path, TextIO]] = []
 
     def clear_old(self) -> None:
         options = self._options
-        named = (options.scores_out, options.initial_out, options.final_out)
+        named = (options.scores_out, options.initial_out, options.final_out, options.log)
         paths = [options.working / name for name in named if name]
         if options.prints:
             paths += [options.data / name for name in _printer_files(options)]
@@ -49,7 +50,7 @@ class OutputFiles:
                     path.unlink()
         if _real(self.params) not in self._inputs:
             with suppress(OSError):
-                if self.params.is_file() and self.params.stat().st_size:
+                if self.params.is_file() and _PARAMETER_HEADING.search(self.params.read_bytes()):
                     _real(self.params).replace(self._kept)
 
     def protect(self, inputs: Iterable[Path]) -> None:
@@ -60,8 +61,7 @@ class OutputFiles:
         if self.params.is_dir() or not (_is_device(self.params) or os.access(folder, os.W_OK)):
             raise InputError(f"-p {self.params}: expected a file in a folder that can be written")
 
-    def create(self, path: Path, is_log: bool = False) -> TextIO:
-        """A log is the caller's to close, and outlives a failure."""
+    def create(self, path: Path) -> TextIO:
         self._check(path)
         if _real(path) == _real(self.params) and not _is_device(path):
             raise InputError(f"{path} is named for two outputs")
@@ -69,9 +69,7 @@ class OutputFiles:
             file = path.open("w", encoding="utf-8", errors="replace")
         except (OSError, ValueError) as error:
             raise InputError(f"cannot write {path}: {_cause(error)}") from None
-        self._taken.add(_real(path))
-        if not is_log:
-            self._opened.append((path, file))
+        self._opened.append((path, file))
         file.write(f"; {program_name()}\n")
         return file
 
@@ -107,6 +105,12 @@ class OutputFiles:
         for _, file in self._opened:
             file.close()
 
+    def log_failure(self, path: Path, text: str) -> None:
+        """The model may not have been read, so an unknown file could be one of its own."""
+        with suppress(OSError):
+            if not path.is_file() or _is_output(path):
+                path.write_text(f"; {program_name()}\n{text}", encoding="utf-8", errors="replace")
+
     def note_on_old_parameters(self) -> list[str]:
         is_kept = os.path.isfile(self._kept) and not os.path.exists(self.params)  # noqa: PTH110, PTH113
         return [f"the earlier {self.params} is kept as {self._kept}"] if is_kept else []
@@ -114,7 +118,7 @@ class OutputFiles:
     def _check(self, path: Path) -> None:
         if _real(path) in self._inputs:
             raise InputError(f"{path} is an input of this run, so it cannot also be an output")
-        if _real(path) in self._taken and not _is_device(path):
+        if any(_real(path) == _real(other) for other, _ in self._opened) and not _is_device(path):
             raise InputError(f"{path} is named for two outputs")
 
 

@@ -6,7 +6,7 @@ from typing import TextIO
 
 from paramin.cli.gadget.files import OutputFiles, program_name
 from paramin.cli.gadget.flags import Options
-from paramin.cli.models import DEFAULT_SEED
+from paramin.cli.options import DEFAULT_SEED
 from paramin.cli.terminal import say, warn
 from paramin.objective import Floats
 from paramin_core.checks import static_notices
@@ -19,39 +19,46 @@ from paramin_core.outputs.gadget.scores import ScoreFile
 
 
 class Messages:
-    """They go to the terminal and to the file of `-log`, which outlives a failure."""
+    """They go to the terminal, and to the file of `-log` once that is open."""
 
     def __init__(self, options: Options) -> None:
         self._is_quiet = options.is_quiet
-        self.lines: list[str] = []
+        self._log: TextIO | None = None
+        self.text = ""
+
+    def copy_to(self, log: TextIO | None) -> None:
+        self._log = log
+        if log:
+            print(self.text, end="", file=log, flush=True)
 
     def say(self, text: str) -> None:
-        self.lines.append(text)
+        self._note(text)
         if not self._is_quiet:
             say(text)
 
     def warn(self, warnings: Iterable[object]) -> None:
-        texts = [str(warning) for warning in warnings]
-        self.lines += [f"warning: {text}" for text in texts]
-        if not self._is_quiet:
-            warn(texts)
+        for text in map(str, warnings):
+            self._note(f"warning: {text}")
+            if not self._is_quiet:
+                warn([text])
+
+    def _note(self, text: str) -> None:
+        self.text += f"{text}\n"
+        if self._log:
+            print(text, file=self._log, flush=True)
 
 
 @contextmanager
 def reporting(options: Options, files: OutputFiles) -> Iterator[Messages]:
     messages = Messages(options)
-    log = files.create(options.working / options.log, is_log=True) if options.log else None
     messages.warn(options.warnings)
     try:
         with files.removed_on_failure():
             yield messages
     except Exception as error:
-        messages.lines.append(f"error: {error}")
+        if options.log:
+            files.log_failure(options.working / options.log, f"{messages.text}error: {error}\n")
         raise
-    finally:
-        if log:
-            with log:
-                log.writelines(f"{line}\n" for line in messages.lines)
 
 
 class Session:
@@ -62,6 +69,7 @@ class Session:
         self.seed = next(x for x in (options.seed, seed, DEFAULT_SEED) if x is not None)
         spec = read_model(options.data, options.main, self.seed, printers=options.prints)
         files.protect(options.data / name for name in spec.files)
+        messages.copy_to(self._create(options.log))
         if options.params:
             path = options.data / options.params
             self.parameters = parameter_files.read_parameters(path, self.seed, spec.switches)

@@ -95,7 +95,10 @@ def _ends_year(steps: np.ndarray, time: gadget.Time) -> np.ndarray:
 
 
 def _regressions(x: gadget.SurveyIndices, part: Part) -> Iterator[str]:
-    series = zip(part.table.lines.tolist(), part.table.ledger.scores.tolist(), strict=True)
+    lines = part.table.lines.tolist()
+    if len(part.steps) < 2:  # No line is fitted.
+        lines = [[x.regression.intercept or 0.0, x.regression.slope or 0.0]] * len(lines)
+    series = zip(lines, part.table.ledger.scores.tolist(), strict=True)
     for area in x.areas.labels:
         yield f"Regression information for area {area}"
         for label, ((intercept, slope), squares) in zip(x.labels, series, strict=False):
@@ -116,8 +119,10 @@ def summary_heading(_spec: gadget.ModelSpec, _printer: gadget.Printer) -> Iterat
 
 def summary_rows(model: Model, _printer: gadget.Printer) -> Iterator[str]:
     for index, x in enumerate(model.spec.components):
+        # Gadget rounds the weight to four digits, but forgets to for these.
+        digits = DIGITS if isinstance(x, gadget.CatchDistribution) and not x.yearly else 4
         for date, area, score in _summary(model, index):
-            yield f"{date} {area:>10} {x.name:>12} {x.weight:8.4g} {score:12.8g}\n"
+            yield f"{date} {area:>10} {x.name:>12} {x.weight:8.{digits}g} {score:12.8g}\n"
 
 
 def _summary(model: Model, index: int) -> Iterator[tuple[str, str, float]]:
