@@ -37,6 +37,7 @@ class OutputFiles:
         self._kept = target.with_name(f".{target.name}.old") if target.name else target
         self._inputs = set(map(_real, options.named_inputs))
         self._opened: list[tuple[Path, TextIO]] = []
+        self._is_complete = False
 
     def clear_old(self) -> None:
         options = self._options
@@ -79,7 +80,11 @@ class OutputFiles:
             file.flush()
         if _is_device(self.params):
             self.params.write_text(text, encoding="utf-8")
-            return
+        else:
+            self._replace_parameters(text)
+        self._is_complete = True
+
+    def _replace_parameters(self, text: str) -> None:
         partial = self._kept.with_suffix(".partial")
         try:
             partial.write_text(text, encoding="utf-8")
@@ -97,7 +102,7 @@ class OutputFiles:
                 with suppress(OSError):
                     file.close()
                 with suppress(OSError):
-                    if path.is_file():
+                    if path.is_file() and not self._is_complete:
                         path.unlink()
             if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
                 raise RunError(f"cannot write the output: {_cause(error)}") from error

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -183,3 +184,10 @@ def test_help_and_version_load_no_simulator_and_touch_no_file(folder):
     assert "-forceprint" in ended.stdout
     assert "Gadget version 2.3.11" in ended.stdout
     assert (folder / "params.out").read_text() == "kept"
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_is_reported_and_takes_the_other_files_with_it(folder, gadget):
+    status, _, errors = gadget("-s -i params -o /dev/full")
+    assert (status, "No space left" in errors) == (1, True)
+    assert not [name for name in OUTPUTS if (folder / name).exists()]
