@@ -24,6 +24,7 @@ COMMANDS = {
     "resume": "carry on with a run",
     "status": "show how far a run is",
     "eval": "show a model's component scores at one point",
+    "bench": "measure what a model costs here, beside Gadget",
     "example": "list the examples, or write one out",
     "doctor": "check MPI, the ranks and the kernel cache",
     "check": "list every problem in a Gadget model, with file and line",
