@@ -14,20 +14,22 @@ from paramin.optimisers.settings import Settings, option
 from paramin.optimisers.space import Space
 
 #: No parameter moves further in one step, in the coordinates of `Space`.
-LONGEST_STEP = 2.0
+LONGEST_STEP = 1.0
 SHORTEST_STEP = 1e-12
 #: Each damping costs a factorisation, so a wider round also varies the length of each step.
 MOST_DAMPINGS = 8
 DAMPING_RATIO = 3.0
 #: The search has converged after this many small gains in a row.
-PATIENCE = 3
+PATIENCE = 2
+#: Gains are also small on a plateau, so these multiples of the gradient are the last dampings tried.
+SURVEY = 10.0 ** np.arange(2, -13, -2)
 
 
 @dataclass(frozen=True)
 class MarquardtSettings(Settings):
     max_evaluations: int = option(100_000, "lmiter")
     #: A gain below this share of the score is small.
-    tolerance: float = option(1e-8, "lmeps", low=0, high=1)
+    tolerance: float = option(1e-10, "lmeps", low=0, high=1)
     increment: float = option(1e-7, "gradacc", low=1e-12, high=0.1)
     #: If 1, penalties such as understocking are relaxed at first, and then tightened in stages.
     relax: int = option(1, "relax", low=0, high=1)
@@ -43,6 +45,8 @@ class Model:
     #: The secant estimate of the remainder's curvature.
     secant: Floats
     step: Floats
+    dampings: Floats
+    surveying: bool = False
     damping: float = 0.0
     #: The share of their weight that the penalties have for now.
     firmness: float = 1.0
@@ -67,8 +71,7 @@ class Marquardt(Descent):
         self.wants_residuals = any(c.residual_count and c.weight > 0 for c in problem.components)
         count = len(problem.start)
         # Differences cost `count` evaluations, so a few more trials are worth their price.
-        self.trial_count = self.filled(min(2 + count // 8, MOST_DAMPINGS))
-        rungs = min(self.trial_count, MOST_DAMPINGS)
+        rungs = min(self.filled(2 + count // 8), MOST_DAMPINGS)
         self.ladder = DAMPING_RATIO ** ((rungs - 1) // 2 - np.arange(rungs, dtype=float))
         self.now = Model(
             Footing.at(problem.start),
@@ -76,6 +79,7 @@ class Marquardt(Descent):
             penalty=Quadratic.zero(count),
             secant=np.zeros((count, count)),
             step=np.zeros(count),
+            dampings=np.empty(0),
             tightening=not settings.relax,
         )
 
@@ -123,11 +127,14 @@ class Marquardt(Descent):
         low = np.maximum(space.lower - here, -LONGEST_STEP)
         high = np.minimum(space.upper - here, LONGEST_STEP)
         identity = np.eye(len(here))
+        now.dampings = now.damping * self.ladder
+        if now.surveying:
+            now.dampings = np.linalg.norm(gradient) * SURVEY
         steps: list[Floats] = []
-        for damping in now.damping * self.ladder:
+        for damping in now.dampings:
             guess = steps[-1] if steps else None
             steps.append(boxed_minimum(gradient, hessian + damping * identity, low, high, guess))
-        layers, rungs = np.divmod(np.arange(self.trial_count), len(steps))
+        layers, rungs = np.divmod(np.arange(self.filled(len(steps))), len(steps))
         powers = np.where(layers % 2, -1, 1) * ((layers + 1) // 2) / max(layers[-1] / 2, 1)
         return space.moved(now.footing.point, 2.0 ** powers[:, None] * np.array(steps)[rungs])
 
@@ -143,19 +150,22 @@ class Marquardt(Descent):
         score = now.data.score + now.firmness * now.penalty.score
         steps = self.space.inward(points) - self.space.inward(now.footing.point)
         best = scores.argmin()
-        if scores[best] < score:
-            now.damping = max(now.damping * self.ladder[best % len(self.ladder)], 1e-300)
+        gain = score - scores[best]
+        small = not gain > self.settings.tolerance * abs(score)
+        if gain > 0:
+            now.damping = max(float(now.dampings[best % len(now.dampings)]), 1e-300)
             now.step = steps[best].copy()
-            self.move_to(points[best])
-            small = score - scores[best] <= self.settings.tolerance * abs(score)
             now.small_gains = now.small_gains + 1 if small else 0
-            if now.small_gains >= PATIENCE:
-                self._end_stage()
-        elif np.abs(steps[0]).max() < SHORTEST_STEP and now.rejections:
-            self._end_stage()
         else:
             now.damping *= DAMPING_RATIO ** len(self.ladder)
             now.rejections += 1
+        surveyed, now.surveying = now.surveying, False
+        if surveyed and small:
+            self._end_stage()
+        elif gain > 0 and now.small_gains < PATIENCE:
+            self.move_to(points[best])
+        else:
+            now.surveying = bool(gain > 0 or np.abs(steps[0]).max() < SHORTEST_STEP)
 
     def _end_stage(self) -> None:
         now = self.now
