@@ -27,6 +27,14 @@ class Quadratic:
     def zero(cls, count: int) -> "Quadratic":
         return cls(np.zeros(count), np.zeros((count, count)), np.zeros(count))
 
+    def plus(self, share: float, other: "Quadratic") -> "Quadratic":
+        return Quadratic(
+            self.gradient + share * other.gradient,
+            self.hessian + share * other.hessian,
+            self.remainder_gradient + share * other.remainder_gradient,
+            self.score + share * other.score,
+        )
+
 
 def reduce(
     components: tuple[Component, ...],

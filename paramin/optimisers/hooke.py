@@ -12,6 +12,7 @@ from paramin.optimisers.walk import Indices, Walk
 
 #: How often to double the steps in search of a finite score.
 MOST_BLIND_SWEEPS = 30
+TRIAL_SWEEPS = 3
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class HookeSettings(Settings):
     shrink: float = option(0.5, "rho", low=TINY, high=1)
     #: The first step, relative to the starting values. Zero means `shrink`.
     step: float = option(0.0, "lambda", low=0, high=1)
+    #: If positive, also stop when `TRIAL_SWEEPS` sweeps gain less than this share of the score.
+    least_gain: float = 0.0
 
 
 @dataclass
@@ -38,6 +41,8 @@ class Pattern:
     #: The multiple that succeeded for each parameter in this sweep, or zero.
     successes: Floats
     sweeps: int = 0
+    #: The score when the gain was last checked.
+    marked_score: float = np.inf
     extrapolating: bool = False
 
 
@@ -91,6 +96,8 @@ class HookeJeeves(Search):
             return
         moved = walk.moved
         count = len(moved)
+        if now.marked_score == np.inf:
+            now.marked_score = float(totals[0])
         improved = walk.advance(points, totals, 0.0).nonzero()[0]
         # Worst first, so that each parameter is left with its best move.
         improved = improved[(-totals[len(totals) - count :][improved]).argsort(kind="stable")]
@@ -130,6 +137,10 @@ class HookeJeeves(Search):
         succeeded = now.successes != 0
         if (np.abs(now.successes) < 1).all() and (np.abs(now.steps) <= least).all():
             self.stop_reason = CONVERGED
+        if settings.least_gain and now.sweeps % TRIAL_SWEEPS == 0:
+            if now.marked_score - now.walk.score <= settings.least_gain * abs(now.walk.score):
+                self.stop_reason = CONVERGED
+            now.marked_score = now.walk.score
         steps = now.steps * np.where(succeeded, now.successes * 1.3, settings.shrink)
         sizes = np.minimum(np.maximum(np.abs(steps), least * settings.shrink), span)
         now.steps = np.copysign(sizes, steps)

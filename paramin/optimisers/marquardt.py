@@ -5,24 +5,34 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paramin.objective import Evaluations, Floats, weighted_totals
-from paramin.optimisers.algebra import boxed_minimum, secant_update
+from paramin.optimisers.algebra import boxed_minimum
 from paramin.optimisers.base import Problem
 from paramin.optimisers.descent import Descent, Differences, Footing
 from paramin.optimisers.gauss_newton import Quadratic, reduce
 from paramin.optimisers.search import CONVERGED
+from paramin.optimisers.secants import Secants
 from paramin.optimisers.settings import Settings, option
 from paramin.optimisers.space import Space
 
-#: No parameter moves further in one step, in the coordinates of `Space`.
+OUTRUN = "it could not match an earlier start, even with its penalties relaxed"
+
+#: In the coordinates of `Space`, for any one parameter.
 LONGEST_STEP = 1.0
 SHORTEST_STEP = 1e-12
 #: Each damping costs a factorisation, so a wider round also varies the length of each step.
 MOST_DAMPINGS = 8
 DAMPING_RATIO = 3.0
-#: The search has converged after this many small gains in a row.
+#: A stage ends after this many small gains in a row, and a survey that finds no more.
 PATIENCE = 2
-#: Gains are also small on a plateau, so these multiples of the gradient are the last dampings tried.
+#: Gains are small on a plateau too, so a survey tries these multiples of the gradient's length.
 SURVEY = 10.0 ** np.arange(2, -13, -2)
+#: While penalties are relaxed: the tolerance, and the rise in their weight at each stage.
+RELAXED_TOLERANCE = 1e-4
+TIGHTENING = 100.0
+#: A gain is also small if it is under this share of the way to the rival's score.
+HOPELESS = 1e-3
+#: Before stopping, differences are taken this far apart, in case the score is rounded or rough.
+COARSE_INCREMENT = 1e-3
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,8 @@ class MarquardtSettings(Settings):
     increment: float = option(1e-7, "gradacc", low=1e-12, high=0.1)
     #: If 1, penalties such as understocking are relaxed at first, and then tightened in stages.
     relax: int = option(1, "relax", low=0, high=1)
+    #: The best score of other starts.
+    rival: float | None = None
 
 
 @dataclass
@@ -42,17 +54,25 @@ class Model:
     footing: Footing
     data: Quadratic
     penalty: Quadratic
-    #: The secant estimate of the remainder's curvature.
-    secant: Floats
+    secants: Secants
+    #: The move that led to the current point, and the dampings of the last trials.
     step: Floats
     dampings: Floats
-    surveying: bool = False
-    damping: float = 0.0
+    increment: float
+    tightening: bool
     #: The share of their weight that the penalties have for now.
     firmness: float = 1.0
-    tightening: bool = False
+    damping: float = 0.0
     small_gains: int = 0
-    rejections: int = 0
+    surveying: bool = False
+
+    @property
+    def whole(self) -> Quadratic:
+        return self.data.plus(self.firmness, self.penalty)
+
+    @property
+    def is_relaxed(self) -> bool:
+        return self.firmness < 1 and self.penalty.score != 0
 
 
 class Marquardt(Descent):
@@ -77,100 +97,115 @@ class Marquardt(Descent):
             Footing.at(problem.start),
             data=Quadratic.zero(count),
             penalty=Quadratic.zero(count),
-            secant=np.zeros((count, count)),
+            secants=Secants.zero(count),
             step=np.zeros(count),
             dampings=np.empty(0),
+            increment=float(settings.increment),
             tightening=not settings.relax,
         )
 
     def increments(self) -> Floats:
-        return self.settings.increment * self.space.slope(self.now.footing.point)
+        return self.now.increment * self.space.slope(self.now.footing.point)
 
     def learn(self, differences: Differences, totals: Floats, results: Evaluations) -> None:
         now, components = self.now, self.problem.components
         spans = differences.spans / self.space.slope(now.footing.point)
         differences = replace(differences, spans=spans)
-        before = self._remainder_gradient()
+        old = now.whole
         now.data = reduce(components, self.data_weights, results, differences)
         now.penalty = reduce(components, self.penalty_weights, results, differences)
-        self._update_secant(self._remainder_gradient() - before)
-        self._relax(abs(now.data.score), now.penalty.score)
-        gradient = now.data.gradient + now.firmness * now.penalty.gradient
-        now.rejections = 0
-        if not now.damping:
-            now.damping = float(np.linalg.norm(gradient))
-        if not (gradient.any() and np.isfinite(gradient).all()):
+        new = now.whole
+        now.secants.learn(
+            now.step,
+            (old.hessian @ now.step + new.hessian @ now.step) / 2,
+            new.gradient - old.gradient,
+            new.remainder_gradient - old.remainder_gradient,
+        )
+        self._relax(now.penalty.score, to=abs(now.data.score))
+        slope = float(np.linalg.norm(now.whole.gradient))
+        now.damping = now.damping or slope
+        if not 0 < slope < np.inf:
             self._end_stage()
 
-    def _remainder_gradient(self) -> Floats:
+    def _relax(self, penalty: float, to: float) -> None:
+        """Until tightening begins, lower the firmness so that `penalty` weighs at most `to`."""
         now = self.now
-        return now.data.remainder_gradient + now.firmness * now.penalty.remainder_gradient
-
-    def _update_secant(self, change: Floats) -> None:
-        now = self.now
-        involved = change != 0
-        curvature = now.step @ change
-        if not now.secant.any() and curvature > 0:
-            now.secant = np.diag(involved * curvature / (now.step[involved] ** 2).sum())
-        now.secant = secant_update(now.secant, now.step, change)
-
-    def _relax(self, stake: float, penalty: float) -> None:
-        now = self.now
-        if not now.tightening and now.firmness * penalty > stake > 0 and penalty < np.inf:
-            now.firmness = stake / penalty
+        if not now.tightening and 0 < to < now.firmness * penalty < np.inf:
+            now.firmness = max(float(to / penalty), 1e-100)
 
     def trials(self) -> Floats:
-        now, space = self.now, self.space
-        gradient = now.data.gradient + now.firmness * now.penalty.gradient
-        hessian = now.data.hessian + now.firmness * now.penalty.hessian + now.secant
+        now, space, model = self.now, self.space, self.now.whole
+        hessian = model.hessian + now.secants.remainder
+        if now.surveying:
+            now.dampings = np.linalg.norm(model.gradient) * SURVEY
+        else:
+            now.dampings = now.damping * self.ladder
+            hessian += now.secants.bends
         here = space.inward(now.footing.point)
         low = np.maximum(space.lower - here, -LONGEST_STEP)
         high = np.minimum(space.upper - here, LONGEST_STEP)
-        identity = np.eye(len(here))
-        now.dampings = now.damping * self.ladder
-        if now.surveying:
-            now.dampings = np.linalg.norm(gradient) * SURVEY
+        diagonal = hessian.diagonal().copy()
         steps: list[Floats] = []
         for damping in now.dampings:
+            np.fill_diagonal(hessian, diagonal + damping)
             guess = steps[-1] if steps else None
-            steps.append(boxed_minimum(gradient, hessian + damping * identity, low, high, guess))
+            steps.append(boxed_minimum(model.gradient, hessian, low, high, guess))
         layers, rungs = np.divmod(np.arange(self.filled(len(steps))), len(steps))
         powers = np.where(layers % 2, -1, 1) * ((layers + 1) // 2) / max(layers[-1] / 2, 1)
         return space.moved(now.footing.point, 2.0 ** powers[:, None] * np.array(steps)[rungs])
 
     def judge(self, points: Floats, totals: Floats, results: Evaluations) -> None:
         now = self.now
-        data = weighted_totals(results.scores, self.data_weights)
-        penalties = weighted_totals(results.scores, self.penalty_weights)
-        if now.penalty.score == 0:
-            # The model cannot see a wall from inside, so let the best step enter it.
-            boldest = data.argmin()
-            self._relax((now.data.score - data[boldest]) / 2, penalties[boldest])
-        scores = data + now.firmness * penalties
-        score = now.data.score + now.firmness * now.penalty.score
+        gains, small_gain = self._gains(results.scores)
         steps = self.space.inward(points) - self.space.inward(now.footing.point)
-        best = scores.argmin()
-        gain = score - scores[best]
-        small = not gain > self.settings.tolerance * abs(score)
-        if gain > 0:
-            now.damping = max(float(now.dampings[best % len(now.dampings)]), 1e-300)
-            now.step = steps[best].copy()
-            now.small_gains = now.small_gains + 1 if small else 0
-        else:
-            now.damping *= DAMPING_RATIO ** len(self.ladder)
-            now.rejections += 1
+        best = gains.argmax()
+        improved, small = gains[best] > 0, gains[best] <= small_gain
+        if now.penalty.score == 0:
+            # Differences say nothing of distances much shorter than their own.
+            small |= np.abs(steps[best]).max() < now.increment / 10
         surveyed, now.surveying = now.surveying, False
         if surveyed and small:
             self._end_stage()
-        elif gain > 0 and now.small_gains < PATIENCE:
-            self.move_to(points[best])
+        elif not improved:
+            now.damping *= DAMPING_RATIO ** len(self.ladder)
+            now.surveying = not np.abs(steps[0]).max() > SHORTEST_STEP
+        elif small and now.small_gains + 1 >= PATIENCE:
+            now.surveying = True
         else:
-            now.surveying = bool(gain > 0 or np.abs(steps[0]).max() < SHORTEST_STEP)
+            # Of dampings that do about as well, keep the largest, lest it sink without limit.
+            rung = ((gains >= 0.999 * gains[best]).nonzero()[0] % len(now.dampings)).min()
+            now.damping = float(now.dampings[rung])
+            now.small_gains = now.small_gains + 1 if small else 0
+            now.step = steps[best].copy()
+            self.move_to(points[best])
+
+    def _gains(self, scores: Floats) -> tuple[Floats, float]:
+        """How far each trial lowers the relaxed score, and how much of a gain is small."""
+        now, settings = self.now, self.settings
+        data = weighted_totals(scores, self.data_weights)
+        penalties = weighted_totals(scores, self.penalty_weights)
+        if now.penalty.score == 0:
+            # The model cannot see a wall from inside, so let the best step enter it.
+            self._relax(penalties[data.argmin()], to=(now.data.score - data.min()) / 2)
+        score = now.data.score + now.firmness * now.penalty.score
+        tolerance = max(settings.tolerance, RELAXED_TOLERANCE if now.is_relaxed else 0)
+        small = max(tolerance * abs(score), HOPELESS * self._lag())
+        return score - (data + now.firmness * penalties), small
+
+    def _lag(self) -> float:
+        now, rival = self.now, self.settings.rival
+        return 0.0 if rival is None else now.data.score + now.firmness * now.penalty.score - rival
 
     def _end_stage(self) -> None:
         now = self.now
-        if now.firmness == 1 or now.penalty.score == 0:
+        if now.is_relaxed and self._lag() > RELAXED_TOLERANCE * abs(now.data.score):
+            self.stop_reason = OUTRUN
+        elif now.is_relaxed:
+            now.firmness, now.tightening = min(1.0, TIGHTENING * now.firmness), True
+        elif now.increment < COARSE_INCREMENT:
+            now.increment = COARSE_INCREMENT
+        else:
             self.stop_reason = CONVERGED
-        now.firmness, now.tightening = min(1.0, 100 * now.firmness), True
-        now.small_gains, now.damping = 0, 0.0
+        now.small_gains, now.damping = PATIENCE - 1, 0.0
+        now.step[:] = 0
         self.move_to(now.footing.point)

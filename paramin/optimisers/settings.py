@@ -15,8 +15,10 @@ class Option:
     high: float
 
 
-def option(default: float, *keys: str, low: float = -math.inf, high: float = math.inf) -> Any:
-    """A field that an optinfo file can set. An integer default allows only whole numbers."""
+def option(
+    default: float | None, *keys: str, low: float = -math.inf, high: float = math.inf
+) -> Any:
+    """A field that an optinfo file can set. Only a float default allows fractions."""
     return field(default=default, metadata={"option": Option(keys, low, high)})
 
 

@@ -8,18 +8,38 @@ from paramin.objective import Evaluations, Floats
 from paramin.optimisers.base import Batch, Problem, Stage, State
 from paramin.optimisers.exploration import Exploration, ExplorationSettings
 from paramin.optimisers.hooke import HookeJeeves, HookeSettings
-from paramin.optimisers.marquardt import Marquardt, MarquardtSettings
-from paramin.optimisers.search import NO_FINITE_SCORE, Search, derived_seed, refill, snapshot
+from paramin.optimisers.marquardt import OUTRUN, Marquardt, MarquardtSettings
+from paramin.optimisers.search import (
+    CONVERGED,
+    NO_FINITE_SCORE,
+    Search,
+    derived_seed,
+    generator,
+    refill,
+    snapshot,
+)
 from paramin.optimisers.sequence import Sequence, Step, restored_stages, saved_stages
 from paramin.optimisers.settings import Settings, option
+from paramin.optimisers.space import Space
 from paramin.optimisers.walk import Indices
+
+#: Each kind of start favours its own basins, so later starts take turns: (random, annealed).
+KINDS = ((True, False), (False, True), (True, False), (True, True))
+#: Agreement counts only once the given point, a random one and an annealed one have been tried.
+LEAST_STARTS = 3
+#: How far a random start lies from the given one at most, in the coordinates of `Space`.
+REACH = 2.0
+#: Scores this close agree whatever their size, so that they can agree on zero.
+NEGLIGIBLE = 1e-12
+#: In place of a start's number: the last descent, from the best point of all.
+REFINEMENT = -1
 
 
 @dataclass(frozen=True)
 class StartsSettings(Settings):
-    max_evaluations: int = option(10_000_000, "autoiter")
+    max_evaluations: int | None = option(None, "autoiter")
     #: Two scores agree if they differ by less than this share.
-    tolerance: float = option(1e-5, "autoeps", low=0, high=1)
+    tolerance: float = option(1e-4, "autoeps", low=0, high=1)
     most_starts: int = option(12, "starts", low=1)
     agreeing: int = option(2, "agree", low=1)
 
@@ -28,14 +48,17 @@ class StartsSettings(Settings):
 class Lanes:
     """Starts that run side by side, each in its own share of every batch."""
 
-    #: The number of the start in each lane.
+    #: For each lane: the number of its start, the best score when it began, its share of a batch.
     starts: Indices
+    rivals: Floats
     sizes: Indices
-    evaluations: int = 0
+    best: Floats
+    best_score: float = np.inf
+    verdict: str = ""
 
 
 class Starts(Search):
-    """The first start descends from the given point. Each other one anneals from it first."""
+    """Each start descends by Levenberg-Marquardt, and Hooke-Jeeves checks where it ends."""
 
     title = "Default search"
     settings: StartsSettings
@@ -45,21 +68,33 @@ class Starts(Search):
         super().__init__(settings, problem)
         # One search can use a point for each parameter, and one more.
         count = min(max(problem.width // (len(problem.start) + 1), 1), settings.most_starts)
-        self.widths = [len(share) for share in np.array_split(range(problem.width), count)]
-        self.now = Lanes(np.arange(count), np.zeros(count, np.int64))
+        self.now = Lanes(
+            np.arange(count), np.full(count, np.inf), np.zeros(count, np.int64), problem.start
+        )
         self.lanes = [self._begin(lane) for lane in range(count)]
         self.finished: list[Stage] = []
 
     def _begin(self, lane: int) -> Sequence:
-        start, width = int(self.now.starts[lane]), self.widths[lane]
-        sweep = max(len(self.problem.start), width)
+        now, problem = self.now, self.problem
+        number, rival = int(now.starts[lane]), float(now.rivals[lane])
+        width = (problem.width + lane) // len(now.starts)
+        sweep = max(len(problem.start) + 1, width)
+        descent = MarquardtSettings(max_evaluations=max(400 * sweep, 20_000))
+        problem = replace(problem, width=width, seed=derived_seed(problem.seed, number + 1))
+        if number == REFINEMENT:
+            descent = replace(descent, max_evaluations=max(30 * sweep, 2000), relax=0)
+            return Sequence(((Marquardt, descent),), None, replace(problem, start=now.best))
+        gain = self.settings.tolerance / 100
         steps: tuple[Step, ...] = (
-            (Exploration, ExplorationSettings()),
-            (Marquardt, MarquardtSettings(max_evaluations=max(300 * sweep, 10_000))),
-            (HookeJeeves, HookeSettings(max_evaluations=6 * sweep, step=1e-3, tolerance=1e-6)),
+            (Marquardt, replace(descent, tolerance=gain, rival=rival if rival < np.inf else None)),
+            (HookeJeeves, HookeSettings(400 * sweep, 1e-7, step=0.01, least_gain=100 * gain)),
         )
-        problem = replace(self.problem, width=width, seed=derived_seed(self.problem.seed, start))
-        return Sequence(steps if start else steps[1:], None, problem)
+        is_random, is_annealed = KINDS[(number - 1) % len(KINDS)] if number else (False, False)
+        if is_random:
+            problem = replace(problem, start=random_start(problem))
+        if is_annealed:
+            steps = ((Exploration, ExplorationSettings()), *steps)
+        return Sequence(steps, None, problem)
 
     def ask(self) -> Batch:
         batches = [lane.ask() for lane in self.lanes]
@@ -68,40 +103,68 @@ class Starts(Search):
         return Batch(points, any(batch.wants_residuals for batch in batches))
 
     def tell(self, points: Floats, totals: Floats, results: Evaluations) -> None:
-        self.now.evaluations += len(points)
+        now = self.now
+        if now.verdict:
+            self.lanes[0].tell(results)
+            self.stop_reason = now.verdict if self.lanes[0].stop_reason else ""
+            return
+        if totals.min() < now.best_score:
+            now.best, now.best_score = points[totals.argmin()].copy(), float(totals.min())
         end = 0
-        for index, (lane, size) in enumerate(zip(self.lanes, self.now.sizes, strict=True)):
+        for index, (lane, size) in enumerate(zip(self.lanes, now.sizes, strict=True)):
             rows = slice(end, end := end + size)
             residuals = None if results.residuals is None else results.residuals[rows]
             lane.tell(Evaluations(results.scores[rows], residuals))
-            if lane.stop_reason and not self.stop_reason:
-                self._finish(index)
+            if lane.stop_reason or (lane.finished and lane.finished[-1].stop_reason == OUTRUN):
+                self._record(index)
+                now.starts[index], now.rivals[index] = now.starts.max() + 1, now.best_score
+                self.lanes[index] = self._begin(index)
+                now.verdict = self._verdict()
+        if now.verdict:
+            self._refine()
 
-    def _finish(self, index: int) -> None:
-        lane = self.lanes[index]
-        count = sum(stage.evaluations for stage in lane.stages)
-        name = f"{self.title} (start {self.now.starts[index] + 1})"
+    def _record(self, index: int, reason: str | None = None) -> None:
+        stages = self.lanes[index].stages
         self.finished.append(
-            Stage(name, count, lane.position.best_score, lane.stages[-2].stop_reason)
+            Stage(
+                f"{self.title} (start {self.now.starts[index] + 1})",
+                sum(stage.evaluations for stage in stages),
+                min(stage.best_score for stage in stages),
+                reason or self.lanes[index].stop_reason or OUTRUN,
+            )
         )
-        self.now.starts[index] = self.now.starts.max() + 1
-        self.lanes[index] = self._begin(index)
-        self.stop_reason = self._verdict()
 
     def _verdict(self) -> str:
+        """What the starts have shown, or nothing if there should be more."""
+        settings, best = self.settings, self.now.best_score
         scores = np.array([stage.best_score for stage in self.finished])
-        best, count = scores.min(), len(scores)
-        agreeing = int((scores - best <= self.settings.tolerance * abs(best) + 1e-12).sum())
-        if agreeing >= self.settings.agreeing:
-            return f"{agreeing} of {count} starts agreed on the best score"
-        if count < self.settings.most_starts:
+        agreeing = int((scores - best <= settings.tolerance * abs(best) + NEGLIGIBLE).sum())
+        count = len(scores)
+        if count < min(LEAST_STARTS, settings.most_starts):
+            return ""
+        if agreeing >= settings.agreeing and count > 1:
+            return f"{CONVERGED}: {agreeing} of {count} starts agreed on the best score"
+        if count < settings.most_starts:
             return ""
         if best == np.inf:
             return NO_FINITE_SCORE
-        return f"{count} starts were made, and they did not agree"
+        if count == 1:
+            return "its one start had ended, with no other to confirm it"
+        return f"the starts did not agree: {max(agreeing, 1)} of {count} reached the best score"
+
+    def _refine(self) -> None:
+        now = self.now
+        for index, lane in enumerate(self.lanes):
+            if lane.stages[0].evaluations:
+                self._record(index, "the other starts had ended the search")
+        now.starts, now.rivals, now.sizes = np.array([REFINEMENT]), now.rivals[:1], now.sizes[:1]
+        self.lanes = [self._begin(0)]
 
     def parts(self) -> tuple[Stage, ...]:
-        return (*self.finished, Stage(self.title, 0, np.inf, None))
+        first, last = self.now.starts.min() + 1, self.now.starts.max() + 1
+        running = f"start {first}" if first == last else f"starts up to {last}"
+        name = f"{self.title} ({'refinement' if self.now.verdict else running})"
+        return (*self.finished, Stage(name, 0, np.inf, None))
 
     def state(self) -> State:
         return {
@@ -113,6 +176,12 @@ class Starts(Search):
     def restore(self, state: State) -> None:
         refill(self.now, state["now"])
         self.finished = restored_stages(state["finished"])
-        self.lanes = [self._begin(index) for index in range(len(self.lanes))]
+        self.lanes = [self._begin(index) for index in range(len(self.now.starts))]
         for index, lane in enumerate(self.lanes):
             lane.restore(state["lanes"][str(index)])
+
+
+def random_start(problem: Problem) -> Floats:
+    """Uniform within the bounds, but near enough to the given start that wide ones do no harm."""
+    low, high = Space(problem).moved(problem.start, np.array([[-REACH], [REACH]]))
+    return np.clip(generator(problem.seed, 0).uniform(low, high), problem.lower, problem.upper)
