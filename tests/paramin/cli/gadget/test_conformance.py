@@ -1,17 +1,25 @@
 """The numbers of Gadget 2.3.11, through the command and its files."""
 
 import csv
+import math
 import shutil
 from pathlib import Path
 
 import pytest
 
 from tests.conftest import SHARED
-from tests.support.gadget_files import number_or_word, rows, score_file
+from tests.support.gadget_files import rows, score_file
 
 CASES = sorted(
     path.parent for path in SHARED.glob("*/*/expected.tsv") if path.with_name("main").exists()
 )
+
+
+def agree(got, want):
+    try:
+        return math.isclose(float(got), float(want), rel_tol=2e-5, abs_tol=1e-9)
+    except ValueError:
+        return got.lower() == want.lower()
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
@@ -30,5 +38,4 @@ def test_scores_and_printer_rows_are_gadgets(case, gadget, tmp_path, monkeypatch
         assert scores == pytest.approx(expected[params], rel=1e-8, abs=1e-9)
     for path in case.glob("expected/*"):
         for got, want in zip(rows(folder / path.name), rows(path), strict=True):
-            wanted = pytest.approx(list(map(number_or_word, want)), rel=2e-5, abs=1e-9)
-            assert list(map(number_or_word, got)) == wanted
+            assert len(got) == len(want) and all(map(agree, got, want)), (path.name, got, want)
