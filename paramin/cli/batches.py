@@ -85,7 +85,7 @@ def _verdict(batch: Batch) -> str:
 def _conclude(run: Run, batch: Batch, findings: Findings) -> int:
     record = run.record
     for part in findings.summary:
-        say("\n" + (part if isinstance(part, str) else _shown(part)))
+        say("\n" + (part if isinstance(part, str) else shown(part)))
     say()
     left_out = [o for o in batch.outcomes if o.problem]
     warn([*findings.warnings, *(f"{o.name!r} is left out: {o.problem}" for o in left_out)])
@@ -105,7 +105,7 @@ def _conclude(run: Run, batch: Batch, findings: Findings) -> int:
     return 0
 
 
-def _shown(table: Table) -> str:
+def shown(table: Table) -> str:
     first = table.rows[0] if table.rows else table.columns
     align = "".join("<" if isinstance(cell, str) else ">" for cell in first)
     text = table_text([table.columns, *([_cell(c) for c in row] for row in table.rows)], align)

@@ -25,6 +25,8 @@ COMMANDS = {
     "status": "show how far a run is",
     "eval": "show a model's component scores at one point",
     "bench": "measure what a model costs here, beside Gadget",
+    "project": "run a fitted model forward, under fishing mortalities, catches or rules",
+    "ypr": "yield and spawning biomass per recruit, with Fmax and F0.1",
     "example": "list the examples, or write one out",
     "doctor": "check MPI, the ranks and the kernel cache",
     "check": "list every problem in a Gadget model, with file and line",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from paramin_core.age.data import DataSet, Parameter
 from paramin_core.age.scores import Comparison
 from paramin_core.native.cache import compiled
-from paramin_core.native.table import Floats, Floats2, Linked, Table
+from paramin_core.native.table import Floats, Floats2, Ints2, Linked, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +90,12 @@ class AgeModel(Generic[Spec]):
         self.run(point)
         return [comparison.modelled[comparison.cells] for comparison in self._comparisons]
 
-    def at_age(self, point: Floats) -> tuple[Floats2, Floats2, Floats2]:
-        """The year and step of each time step, and the numbers and weights at its start."""
+    def at_age(self, point: Floats) -> tuple[Ints2, dict[str, Floats2]]:
+        """The year and step of each time step, and `number`, `mean_weight`... at its start."""
+        raise NotImplementedError
+
+    def selectivities(self, point: Floats) -> dict[str, Floats]:
+        """By gear and age."""
         raise NotImplementedError
 
     def yearly(self, point: Floats) -> dict[str, Floats]:

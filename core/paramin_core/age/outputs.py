@@ -13,9 +13,10 @@ from paramin_core.outputs.cubes import Columns
 
 
 def simulate(model: AgeModel[Any], point: Floats) -> Outputs:
-    """The tables are `yearly` and `at_age`. An annual model's one step is 1."""
+    """The tables are `yearly`, `at_age` and `selectivity`. An annual model's one step is 1."""
     spec, yearly = model.spec, model.yearly(point)
-    dates, numbers, weights = model.at_age(point)
+    (dates, at_age), gears = model.at_age(point), model.selectivities(point)
+    numbers = at_age["number"]
     years, firsts = np.unique(dates[:, 0], return_index=True)
     pairs = zip(spec.datasets, model.expected(point), strict=True)
     return Outputs(
@@ -33,9 +34,14 @@ def simulate(model: AgeModel[Any], point: Floats) -> Outputs:
                 "year": dates[:, 0].repeat(len(spec.ages)),
                 "step": dates[:, 1].repeat(len(spec.ages)),
                 "age": np.tile(spec.ages, len(dates)),
-                "number": numbers.ravel(),
-                "biomass": (numbers * weights).ravel(),
-                "mean_weight": weights.flatten(),
+                **{name: values.flatten() for name, values in at_age.items()},
+                "biomass": (numbers * at_age["mean_weight"]).ravel(),
+                "maturity": np.tile(spec.maturity, len(dates)),
+            },
+            "selectivity": {
+                "fleet": np.repeat(list(gears), len(spec.ages)),
+                "age": np.tile(spec.ages, len(gears)),
+                "selectivity": np.ravel(list(gears.values())),
             },
         },
         fitted={data.name: _beside(data, fitted) for data, fitted in pairs if data.kind != PENALTY},

@@ -38,7 +38,7 @@ def test_the_first_quarter_follows_the_papers_equations(tmp_path):
         },
         rel=1e-4,
     )
-    numbers = objective.model.at_age(point)[1]
+    numbers = objective.model.at_age(point)[1]["number"]
     assert numbers[1] == pytest.approx([0, 80 * exp(-young_rate), 20 * exp(-old_rate)])
 
 
@@ -46,7 +46,7 @@ def test_without_deaths_fish_only_recruit_and_age(tmp_path):
     objective = load(tmp_path, SORFJORD)
     values = dict.fromkeys(("M1", "um2", "k", "F.2000", "F.2001"), 0)
     values |= {"initial.1": 80, "initial.2": 20, "recruits.2000": 7, "recruits.2001": 9}
-    numbers = objective.model.at_age(point_with(objective, values))[1]
+    numbers = objective.model.at_age(point_with(objective, values))[1]["number"]
     assert numbers[[1, 2, 4, 7]].tolist() == [[0, 80, 20], [7, 80, 20], [0, 7, 100], [9, 7, 100]]
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from paramin_core.age.catch_at_age.dynamics import Gear, Stock, score_points
 from paramin_core.age.model import AgeModel, AgeSpec, Modelled
-from paramin_core.native.table import Floats, Floats2
+from paramin_core.native.table import Floats, Floats2, Ints2
 
 FLEET = "commercial"
 
@@ -65,10 +65,18 @@ class CatchAtAge(AgeModel[CatchAtAgeSpec]):
         )
         return self.stock
 
-    def at_age(self, point: Floats) -> tuple[Floats2, Floats2, Floats2]:
+    def at_age(self, point: Floats) -> tuple[Ints2, dict[str, Floats2]]:
         self.run(point)
         dates = np.array([(year, 1) for year in self.spec.years])
-        return dates, self.stock.numbers[:-1].copy(), self.spec.weights[:-1]
+        return dates, {
+            "number": self.stock.numbers[:-1].copy(),
+            "mean_weight": self.spec.weights[:-1],
+        }
+
+    def selectivities(self, point: Floats) -> dict[str, Floats]:
+        self.run(point)
+        gears = zip(self.spec.timings, self.stock.gears, strict=True)
+        return {name: gear.selectivity.copy() for name, gear in gears}
 
     def yearly(self, point: Floats) -> dict[str, Floats]:
         self.run(point)

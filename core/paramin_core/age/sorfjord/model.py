@@ -15,7 +15,7 @@ from paramin_core.age.sorfjord.dynamics import (
     Stomachs,
     score_points,
 )
-from paramin_core.native.table import Floats, Floats2, Floats3, Ints
+from paramin_core.native.table import Floats, Floats2, Floats3, Ints, Ints2
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,11 +107,18 @@ class Sorfjord(AgeModel[SorfjordSpec]):
         below = (lower_edges - mean) / spread
         return ndtr(below + spec.length_step / spread) - ndtr(below)
 
-    def at_age(self, point: Floats) -> tuple[Floats2, Floats2, Floats2]:
+    def at_age(self, point: Floats) -> tuple[Ints2, dict[str, Floats2]]:
         self.run(point)
         steps = np.array(self.spec.steps)
         dates = np.column_stack((self.spec.years[0] + steps // QUARTERS, steps % QUARTERS + 1))
-        return dates, self.fjord.wild.numbers[steps], self.spec.weights[steps]
+        sizes = {"mean_weight": self.spec.weights[steps], "mean_length": self.spec.lengths[steps]}
+        return dates, {"number": self.fjord.wild.numbers[steps], **sizes}
+
+    def selectivities(self, point: Floats) -> dict[str, Floats]:
+        """Over all quarters, since the gears select by length."""
+        self.run(point)
+        rates = {"commercial": self.fjord.commercial_rate, "survey": self.fjord.research_rate}
+        return {name: x.sum(axis=0) / x.sum(axis=0).max() for name, x in rates.items() if x.any()}
 
     def yearly(self, point: Floats) -> dict[str, Floats]:
         """Biomass is that of the year's first modelled quarter. A part year has no F or catch."""
