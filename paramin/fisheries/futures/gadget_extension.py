@@ -11,7 +11,7 @@ from paramin_core.gadget import spec as gadget
 
 
 def extended(spec: gadget.ModelSpec, years: int) -> gadget.ModelSpec:
-    """Its fleets and renewals stop where they did, and it has no tags and no likelihood."""
+    """Its fleets and renewals stop where they did, and it has no likelihood."""
     time = spec.time
     for component in spec.components:
         if isinstance(component, gadget.HarvestRule):
@@ -34,7 +34,6 @@ def extended(spec: gadget.ModelSpec, years: int) -> gadget.ModelSpec:
             for food in repeat.variables(spec.other_food)
         ),
         fleets=repeat.variables(spec.fleets),
-        tags=(),
         components=(),
         printers=(),
     )
