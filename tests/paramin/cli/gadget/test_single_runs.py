@@ -191,3 +191,31 @@ def test_a_full_disk_is_reported_and_takes_the_other_files_with_it(folder, gadge
     status, _, errors = gadget("-s -i params -o /dev/full")
     assert (status, "No space left" in errors) == (1, True)
     assert not [name for name in OUTPUTS if (folder / name).exists()]
+
+
+def test_rgadgets_fit_folder_names_files_from_the_working_folder(folder, gadget):
+    """gadget.fit writes its own main and print files, and then reads every file in out.fit."""
+    printer = (
+        "[component]\ntype\t\tstockstdprinter\nstockname\tadult\nprintfile\t./FIT/out.fit/adult.std"
+    )
+    files = {
+        "FIT/main.print": sample.FILES["main"].replace("printers", "FIT/printfile.fit"),
+        "FIT/printfile.fit": f"{printer}\nprintatstart 1\nyearsandsteps\tall 1\n;\n",
+    }
+    (sample.write(folder, files) / "FIT/out.fit").mkdir()
+    assert gadget("-s -i params -main FIT/main.print -o FIT/SS.print")[0] == 0
+    (path,) = (folder / "FIT/out.fit").iterdir()
+    table = printed(path)
+    assert list(table)[3:] == [
+        *("age", "number", "mean_length", "mean_weight", "stddev_length"),
+        *("number_consumed", "biomass_consumed"),
+    ]
+    assert (table["number"][2], table["mean_length"][2], table["mean_weight"][2]) == (
+        5000,
+        32.5,
+        0.35,
+    )
+    # It takes any line with a semicolon for a comment, and an empty one for a row.
+    assert all(
+        line.startswith(";") == (";" in line) and line for line in path.read_text().splitlines()
+    )
