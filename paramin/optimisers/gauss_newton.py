@@ -46,18 +46,19 @@ def reduce(
     count = len(differences.spans)
     ahead, behind = differences.ahead, differences.behind
     central = behind.nonzero()[0]
-    # With d the change in the residuals r: the sums of d d', of d r, and of the change in r^2.
-    products, slopes, squares = np.zeros((count, count)), np.zeros(count), np.zeros(count)
+    # With d the change in the residuals from r: the sums of d d' and of d r. A central difference
+    # starts from a little way off r, which `offsets` makes up for.
+    products, slopes, offsets = np.zeros((count, count)), np.zeros(count), np.zeros(count)
     for weight, block in _blocks(components, weights, results.residuals):
         changes = block[ahead]
         changes -= block[0]
-        squares += weight * (np.einsum("ij,ij->i", changes, changes) + 2 * (changes @ block[0]))
         if len(central):
             back = block[behind[central]] - block[0]
-            squares[central] -= weight * (np.einsum("ij,ij->i", back, back) + 2 * (back @ block[0]))
             changes[central] -= back
+            offsets[central] += weight * np.einsum("ij,ij->i", changes[central], back)
         slopes += weight * (changes @ block[0])
         products += weight * (changes @ changes.T)
+    squares = products.diagonal() + 2 * (slopes + offsets)
     totals = weighted_totals(results.scores, weights)
     if not (np.isfinite(products).all() and np.isfinite(squares).all()):
         # The residuals are of no use, so the whole score is the remainder.

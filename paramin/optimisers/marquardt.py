@@ -194,7 +194,9 @@ class Marquardt(Descent):
 
     def _lag(self) -> float:
         now, rival = self.now, self.settings.rival
-        return 0.0 if rival is None else now.data.score + now.firmness * now.penalty.score - rival
+        if rival is None:
+            return 0.0
+        return now.data.score + now.firmness * now.penalty.score - rival
 
     def _end_stage(self) -> None:
         now = self.now

@@ -79,15 +79,14 @@ class Starts(Search):
         number, rival = int(now.starts[lane]), float(now.rivals[lane])
         width = (problem.width + lane) // len(now.starts)
         sweep = max(len(problem.start) + 1, width)
-        descent = MarquardtSettings(max_evaluations=max(400 * sweep, 20_000))
+        tolerance, limit = self.settings.tolerance, max(400 * sweep, 20_000)
         problem = replace(problem, width=width, seed=derived_seed(problem.seed, number + 1))
         if number == REFINEMENT:
-            descent = replace(descent, max_evaluations=max(30 * sweep, 2000), relax=0)
+            descent = MarquardtSettings(max(30 * sweep, 2000), (tolerance / 10) ** 2, relax=0)
             return Sequence(((Marquardt, descent),), None, replace(problem, start=now.best))
-        gain = self.settings.tolerance / 100
         steps: tuple[Step, ...] = (
-            (Marquardt, replace(descent, tolerance=gain, rival=rival if rival < np.inf else None)),
-            (HookeJeeves, HookeSettings(400 * sweep, 1e-7, step=0.01, least_gain=100 * gain)),
+            (Marquardt, MarquardtSettings(limit, tolerance / 100, rival=rival)),
+            (HookeJeeves, HookeSettings(limit, 1e-7, step=0.01, least_gain=tolerance)),
         )
         is_random, is_annealed = KINDS[(number - 1) % len(KINDS)] if number else (False, False)
         if is_random:
@@ -149,7 +148,7 @@ class Starts(Search):
         if best == np.inf:
             return NO_FINITE_SCORE
         if count == 1:
-            return "its one start had ended, with no other to confirm it"
+            return self.finished[0].stop_reason or CONVERGED
         return f"the starts did not agree: {max(agreeing, 1)} of {count} reached the best score"
 
     def _refine(self) -> None:
