@@ -40,6 +40,8 @@ class Evaluated:
     totals: Floats
     #: The rows that beat every evaluation before them.
     improved: NDArray[np.bool_]
+    #: The number of the optimiser's stage that asked for them, from 1.
+    stage: int
 
 
 class Fit:
@@ -106,9 +108,9 @@ class Fit:
         scores[~np.isfinite(scores)] = np.inf
         totals = weighted_totals(scores, self.weights)
         lowest = np.minimum.accumulate(np.concatenate(([self.best.score], totals)))
-        evaluated = Evaluated(
-            self.evaluations + 1, work.points[rows], scores, totals, totals < lowest[:-1]
-        )
+        improved, stage = totals < lowest[:-1], len(self.optimiser.stages)
+        first = self.evaluations + 1
+        evaluated = Evaluated(first, work.points[rows], scores, totals, improved, stage)
         if lowest[-1] < self.best.score:
             row = int(totals.argmin())
             point = evaluated.points[row].copy()

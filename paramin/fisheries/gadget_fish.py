@@ -38,7 +38,7 @@ class GadgetFish(GadgetObjective):
         """For each stock, and for stocks that fish pass between, together."""
         stocks, yearly = self.model.spec.stocks, simulate(self.model, point).tables["yearly"]
         found = {}
-        for members in [*([i] for i in range(len(stocks))), *_populations(stocks)]:
+        for members in [*([i] for i in range(len(stocks))), *populations(stocks)]:
             name = "+".join(stocks[index].name for index in members)
             for column, quantity in _QUANTITIES.items():
                 series = yearly[column].reshape(len(stocks), -1)[members]
@@ -83,7 +83,7 @@ class GadgetFish(GadgetObjective):
         return np.asarray(self.model.tables.named.years[rows.step])
 
 
-def _populations(stocks: Sequence[gadget.Stock]) -> list[list[int]]:
+def populations(stocks: Sequence[gadget.Stock]) -> list[list[int]]:
     linked = [{index} for index in range(len(stocks))]
     for index, stock in enumerate(stocks):
         for move in (stock.maturity, stock.transition, stock.straying):

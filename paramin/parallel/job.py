@@ -86,9 +86,9 @@ def _wrong_launcher(launch: Launch, library: str) -> InputError:
 def _lead(
     task: Callable[[Evaluator], int], comm: "MPI.Comm", stop: Stop, bell: Doorbell, library: str
 ) -> int:
-    from paramin.parallel.master import MpiEvaluator
+    from paramin.parallel.errands import ErrandEvaluator
 
-    evaluator = MpiEvaluator(comm, stop, bell, library)
+    evaluator = ErrandEvaluator(comm, stop, bell, library)
     try:
         status = task(evaluator)
     except BaseException:

@@ -3,8 +3,11 @@
 Nothing here blocks: a blocking call spins on its core, and never returns if the other side hangs.
 """
 
+import io
+import pickle
 import time
 from enum import IntEnum
+from typing import Any
 
 from mpi4py import MPI
 
@@ -30,6 +33,10 @@ class Tag(IntEnum):
     NEVER = 9
     #: To a worker, pickled: a function to call.
     CALL = 10
+    #: To a worker, packed: a new objective or None, and a packed function of the worker's `Stop`.
+    ERRAND = 11
+    #: To rank 0, packed, after ERRAND: what went wrong, and the result.
+    RETURN = 12
 
 
 FAILED = -1.0
@@ -48,6 +55,26 @@ def encode(text: str) -> bytes:
 
 def decode(buffer: bytearray) -> str:
     return buffer.rstrip(b"\0").decode(errors="replace")
+
+
+def pack(value: Any, known: object = None) -> bytes:
+    """Pickle, leaving out an object that the other side has already."""
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, item: object) -> str | None:
+            return "known" if item is known and known is not None else None
+
+    buffer = io.BytesIO()
+    Packer(buffer, pickle.HIGHEST_PROTOCOL).dump(value)
+    return buffer.getvalue()
+
+
+def unpack(data: bytes, known: object = None) -> Any:
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, _: object) -> object:
+            return known
+
+    return Unpacker(io.BytesIO(data)).load()
 
 
 def pump(comm: MPI.Comm, times: int) -> None:

@@ -21,8 +21,10 @@ from paramin.parallel.protocol import (
     Tag,
     encode,
     is_imminent,
+    pack,
     pause,
     pump,
+    unpack,
 )
 from paramin.parallel.stop import Abandoned, Stop
 
@@ -39,6 +41,7 @@ class Worker:
         self._sends: list[MPI.Request] = []
         self._chunk_seconds = 0.0
         self._stop_reported = False
+        self._errand_objective: Objective | None = None
 
     def serve(self) -> None:
         status = MPI.Status()
@@ -49,6 +52,9 @@ class Worker:
             self._comm.Recv(message, 0, tag)
             if tag == Tag.CHUNK:
                 self._evaluate(message.view(np.float64))
+                continue
+            if tag == Tag.ERRAND:
+                self._run_errand(message.tobytes())
                 continue
             self._answer(partial(self._obey, tag, message.tobytes()))
             if tag == Tag.QUIT:
@@ -109,6 +115,21 @@ class Worker:
                 self._objectives[key] = objective
                 objective.prepare()
         return None
+
+    def _run_errand(self, message: bytes) -> None:
+        problem, result = "", None
+        try:
+            with self._stop.abandonable():
+                objective, errand = unpack(message)
+                if objective is not None:
+                    self._errand_objective = objective
+                    objective.prepare()
+            result = unpack(errand, self._errand_objective)(self._stop)
+        except Abandoned:
+            self._report_stop()
+        except (Exception, SystemExit) as error:
+            problem = describe(error)
+        self._send(pack((problem, result), self._errand_objective), Tag.RETURN)
 
     def _evaluate(self, message: Floats) -> None:
         wants_residuals = bool(message[1])

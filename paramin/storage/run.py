@@ -120,7 +120,7 @@ class Run(Observer):
         kept = np.flatnonzero(keep)
         table: Table = {
             "evaluation": rows.first + kept,
-            "stage": np.full(len(kept), len(fit.optimiser.stages), dtype=np.int32),
+            "stage": np.full(len(kept), rows.stage, dtype=np.int32),
             "improved": rows.improved[kept].astype(np.int8),
             "score": rows.totals[kept],
             "parameters": rows.points[kept],

@@ -4,8 +4,8 @@ A study is a plain function that calls `Batch.run` as often as it likes, each ti
 depend on the results so far. To resume, it is simply called again: finished fits come straight
 from the run file, and unfinished ones carry on from their checkpoints.
 
-The points of all running fits wait in one queue, from which any idle rank takes. So the ranks
-that a finished fit frees go to the others at once.
+While fits are many, each rank runs whole fits of its own. The last few share all the ranks, so
+those that finished fits have freed go to the ones still running.
 """
 
 import math
@@ -29,11 +29,12 @@ from paramin.storage.run import Run
 from paramin.storage.tree import strings
 from paramin.studies.budget import Budget
 from paramin.studies.setup import Setup
+from paramin.studies.spreading import Ranks, Spreader
 
 #: Fits that run side by side divide the width among them, down to this.
 NARROWEST = 8
-#: So many fits are in memory at once, for each rank. It changes no digit.
-FITS_PER_RANK = 4
+#: No more fits than this begin while they share the ranks. It changes no digit.
+SHARING = 8
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,9 @@ class Batch:
         #: Every fit so far, in the order in which the study asked for them.
         self.outcomes: list[Outcome] = []
         self._running: dict[Fit, Task] = {}
+        #: Each with its share of the budget, and its width.
+        self._waiting: deque[tuple[Task, int | None, int]] = deque()
+        self._spreader = Spreader(evaluator) if isinstance(evaluator, Ranks) else None
         self._study = study = self.record.study
         self._probes = study.setdefault("probes", {})
         fits, was_finished = self.record.fits, self.record.state == FINISHED
@@ -185,22 +189,31 @@ class Batch:
         share = self._budget.share(len(tasks) + later)
         width = self.record.settings["--width"]
         width = max(width // len(tasks), min(width, NARROWEST))
-        waiting = deque(task for task in tasks if self._has_work(task, share))
-
-        def ready() -> list[Fit]:
-            self._retire()
-            while waiting and len(self._running) < FITS_PER_RANK * self._evaluator.ranks:
-                self._start(waiting.popleft(), share, width)
-            self._study["waiting"] = strings(task.name for task in waiting)
-            return self.running
-
-        if not run_fits(ready, self._evaluator, self.observers):
+        self._waiting.extend((task, share, width) for task in tasks if self._has_work(task, share))
+        if self._spreader:
+            self._spreader.run(self, self.observers)
+        if not run_fits(self._ready, self._evaluator, self.observers):
             raise Abandoned
         outcomes = [Outcome(task, self.record.fits[task.name]) for task in tasks]
         for outcome in outcomes:
             self._budget.charge(outcome.name, outcome.record.evaluations)
         self.outcomes += outcomes
         return outcomes
+
+    def __len__(self) -> int:
+        """The fits that are running or waiting."""
+        return len(self._running) + len(self._waiting)
+
+    def start_next(self) -> Fit | None:
+        fit = self._start(*self._waiting.popleft()) if self._waiting else None
+        self._study["waiting"] = strings(task.name for task, *_ in self._waiting)
+        return fit
+
+    def _ready(self) -> list[Fit]:
+        self.retire()
+        while self._waiting and len(self._running) < SHARING:
+            self.start_next()
+        return self.running
 
     def _has_work(self, task: Task, share: int | None) -> bool:
         stored = self.record.fits.get(task.name)
@@ -214,7 +227,7 @@ class Batch:
         allowance = self._budget.allowance(task.name, share)
         return is_cut_short(stored) and (allowance is None or allowance > stored.evaluations)
 
-    def _start(self, task: Task, share: int | None, width: int) -> None:
+    def _start(self, task: Task, share: int | None, width: int) -> Fit:
         stored, setup = self.record.fits.get(task.name), _with_room(task.setup)
         objective = task.objective() if task.objective else self.objective
         # Other data have other counts of residuals, so only the weights come from the setup.
@@ -230,8 +243,9 @@ class Batch:
             components=components,
         )
         self._running[self._run.attach(fit)] = task
+        return fit
 
-    def _retire(self) -> None:
+    def retire(self) -> None:
         for fit in [fit for fit in self._running if fit.error or fit.stop_reason]:
             outcome = Outcome(self._running.pop(fit), self._run.detach(fit))
             if not (fit.error or is_cut_short(outcome.record)):

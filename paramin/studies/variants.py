@@ -71,7 +71,9 @@ def _variant(entry: dict[str, Any], section: _Section, file_keys: Sequence[str])
     for key, value in entry.items():
         where = section.where(key)
         if key in ("name", *file_keys):
-            if not (isinstance(value, str) and value.strip() and value.isprintable()):
+            if not (
+                isinstance(value, str) and value.strip() and "".join(value.split()).isprintable()
+            ):
                 raise InputError(f"{where}: expected {key} to be a line of text, found {value!r}")
         elif key in ("fix", "free"):
             patterns = value if isinstance(value, list) else [value]
@@ -89,7 +91,7 @@ def _variant(entry: dict[str, Any], section: _Section, file_keys: Sequence[str])
         else:
             raise InputError(f"{where}: expected {', '.join((*_KEYS, *file_keys))}, found {key!r}")
     files = {key: entry[key] for key in file_keys if key in entry}
-    return Variant(entry["name"], tuple(changes), files, section.where())
+    return Variant(" ".join(entry["name"].split()), tuple(changes), files, section.where())
 
 
 def _numbers(
