@@ -162,7 +162,9 @@ class Fit:
         if not free.any():
             raise InputError("no parameter is free, so there is nothing to fit")
         bounded = given.values[free], given.lower[free], given.upper[free]
-        return Problem(*bounded, self.components, self.seed, self.width)
+        # An earlier fit may have driven a value towards zero, which says nothing of its size.
+        typical = self.objective.parameters.values[free]
+        return Problem(*bounded, self.components, self.seed, self.width, typical)
 
     def _ask(self) -> Work:
         batch = self.optimiser.ask()

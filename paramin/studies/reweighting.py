@@ -63,15 +63,18 @@ class Reweighting:
     def run(self, most_rounds: int = 1, later: int = 0) -> None:
         """`later` is the number of fits that will follow the reweighting."""
         per_round = 2 * len(self.groups.members) + 1
-        task = Task("base", self._inverse_weighted(), effort=ROUGH_SEARCH)
-        (self.base,) = self._batch.run([task], later + most_rounds * per_round)
-        setup = task.setup if self.base.problem else self.base.setup
+        setup = self._inverse_weighted()
         for number in range(1, most_rounds + 1):
             self.rounds.append(now := Round(number, setup))
             self._run_round(now, later + (most_rounds - number) * per_round)
             setup = now.final.setup
             if number > 1 and now.change <= SETTLED:
                 break
+
+    @property
+    def base(self) -> Outcome:
+        """The fit with nothing boosted."""
+        return self._batch.outcomes[len(self.groups.members)]
 
     def least_scores(self, now: Round) -> Floats:
         """Each component's score when its group was boosted. NaN if it is in no group."""
@@ -98,9 +101,10 @@ class Reweighting:
         groups = self.groups.members
         self._tries = dict.fromkeys(groups, 0)
         tasks = [self._boosted_task(now, group, now.setup.parameters.values) for group in groups]
-        outcomes = self._batch.run(tasks, later + len(groups) + 1)
-        others = usable([*outcomes, self.base]) or [outcomes[0].required()]
-        for group, outcome in zip(groups, outcomes, strict=True):
+        base = [Task("base", now.setup, effort=ROUGH_SEARCH)] if now.number == 1 else []
+        outcomes = self._batch.run(tasks + base, later + len(groups) + 1)
+        others = usable(self._batch.outcomes) or [outcomes[0].required()]
+        for group, outcome in zip(groups, outcomes, strict=False):
             now.boosted[group] = outcome
             if outcome.problem:
                 now.boosted[group] = other = min(others, key=lambda o: self._score(now, group, o))

@@ -30,6 +30,13 @@ def fragile(x):
     return lines(x)
 
 
+def brittle(x):
+    """It breaks near the point that boosting `pair` leads to."""
+    if x[1] > 3.99:
+        raise ValueError("the net is torn")
+    return few(x)
+
+
 def few(x):
     """Two observations, which two parameters can match."""
     return {"fine": Y["fine"] - x[0] - x[1] * T, "pair": np.array([1 - x[0], 4 - x[1]])}

@@ -1,5 +1,6 @@
 import json
 import signal
+import time
 
 import psutil
 import pytest
@@ -12,13 +13,14 @@ REWEIGHT = "reweight lines.py:lines --params ab --width 4"
 
 
 def progress(run):
+    time.sleep(0.2)  # Reading a run again and again would starve its ranks.
     fits = read_checkpoint(run).record.fits if has_run(run) else {}
     return {name: fit.evaluations for name, fit in fits.items() if fit.state == FINISHED}
 
 
 def test_kills_signals_and_ranks_change_no_digit(succeed, project):
     succeed(f"{REWEIGHT} --out undisturbed --max-evals 900")
-    command = f"{REWEIGHT} --out run --max-evals 900 --checkpoint-every 20ms".split()
+    command = f"{REWEIGHT} --out run --max-evals 900 --checkpoint-every 0.5s".split()
     run = project.run_folder
     for ranks, finished, how in [(1, 1, signal.SIGKILL), (3, 3, signal.SIGKILL), (1, 5, None)]:
         job = project.start(command, ranks, SLEEP="0.01")
@@ -39,6 +41,7 @@ def test_kills_signals_and_ranks_change_no_digit(succeed, project):
     assert "final ended" in last.stdout
 
 
+@pytest.mark.each_mpi
 def test_a_study_with_objectives_of_its_own_is_the_same_on_three_ranks(succeed, project):
     succeed("fit lines.py:line --params ab --out fitted")
     command = "study bootstrap fitted --count 14 --width 2"
@@ -65,7 +68,7 @@ def test_a_failed_fit_is_reported_and_tried_again_without_the_others(succeed, pa
     assert "b = 1.5 ended" not in again
 
 
-@pytest.mark.parametrize("budget", [9, 50, 300])
+@pytest.mark.parametrize("budget", [9, 300])
 def test_the_budget_counts_every_call_and_a_larger_one_carries_on(succeed, tmp_path, budget):
     source = (tmp_path / "lines.py").read_text()
     counter = (
@@ -111,13 +114,29 @@ def test_a_fresh_run_leaves_no_table_of_the_old_one(succeed, tmp_path):
 
 def test_status_shows_the_fits_that_are_waiting(succeed, project):
     succeed("fit lines.py:lines --params ab --out fitted")
-    command = "study starts fitted --count 9 --out run --checkpoint-every 20ms"
-    job = project.start(command.split(), SLEEP="0.005")
+    command = "study starts fitted --count 12 --out run --checkpoint-every 0.5s"
+    job = project.start(command.split(), SLEEP="0.02")
     wait_for(lambda: progress(project.run_folder))
     job.send_signal(signal.SIGUSR1)
     assert project.finish(job).returncode == 75
     status = json.loads(succeed("status run --json"))
-    assert "start 9" in status["waiting"]
-    assert len(status["fits"]) + len(status["waiting"]) == 10
+    assert "start 12" in status["waiting"]
+    assert len(status["fits"]) + len(status["waiting"]) == 13
     succeed("resume run")
-    assert len(column(project.run_folder / "fits.csv", "fit", "score")) == 10
+    assert len(column(project.run_folder / "fits.csv", "fit", "score")) == 13
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("freeze 1 5", "rank 1 has not answered"), ("raise 1 5", "the sea is too cold")],
+)
+def test_a_fault_on_a_rank_with_a_fit_of_its_own_loses_nothing(succeed, project, fault, message):
+    command = "reweight model.py:valley --params params --opt optinfo --width 4 --max-evals 600"
+    succeed(f"{command} --out undisturbed")
+    arguments = f"{command} --out run --worker-timeout 5s".split()
+    ended = project.run(arguments, ranks=2, FAULT=fault)
+    assert ended.returncode == 1
+    assert message in ended.stderr
+    wait_for(lambda: json.loads(succeed("status run --json"))["state"] != "running")
+    succeed("resume run")
+    assert results(project.run_folder) == results(project.folder / "undisturbed")

@@ -104,3 +104,13 @@ def test_stages_follow_the_final_fit_and_start_from_its_weights(succeed, tmp_pat
 )
 def test_mistakes_are_refused_before_any_work(refusal, options, message):
     assert message in refusal(f"{REWEIGHT} {options}")
+
+
+def test_a_failed_boosted_fit_does_not_sink_the_others(succeed, paramin, tmp_path):
+    (tmp_path / "descent").write_text("[lm]\n")
+    command = "reweight lines.py:brittle --params ab --opt descent --out run"
+    status, _, err = paramin(*command.split())
+    assert status == 1
+    assert "the boosted fit of pair failed, so its weights come from" in err
+    weights = column(tmp_path / "run/weights.tsv", "component", "weight")
+    assert weights["fine"] == pytest.approx(400 / least_squares(lines.Y["fine"]), rel=0.01)
