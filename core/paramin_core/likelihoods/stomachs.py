@@ -4,7 +4,7 @@ from paramin_core.likelihoods.comparison import Comparison, compare
 from paramin_core.native import inline, kernel
 from paramin_core.native.lanes import load, store
 from paramin_core.native.maths import is_zero, quotient
-from paramin_core.native.regrid import regrid_into
+from paramin_core.native.regrid import regrid_rows
 from paramin_core.native.rows import blocks, copy, dot, fill, row_sum, scale
 from paramin_core.native.table import Floats, Floats2, Floats4, Ints, Table
 from paramin_core.processes.clock import Clock, is_last_substep
@@ -44,9 +44,7 @@ class Stomachs(Table):
 @kernel
 def note_ages(ages: PredatorAges, clock: Clock) -> None:
     if is_last_substep(clock):
-        for age in range(len(ages.numbers)):
-            shoal = ages.predator.shoal
-            regrid_into(ages.predator.to_eating_grid, shoal.numbers[age], ages.numbers[age])
+        regrid_rows(ages.predator.to_eating_grid, ages.predator.shoal.numbers, ages.numbers)
 
 
 @kernel

@@ -168,12 +168,14 @@ def pair_sums(first: Lanes, second: Lanes) -> Lanes:
 
 
 def _emit_shifted(builder: Any, before: Any, own: Any, places: Any) -> Any:
+    # Only for integers does LLVM use AVX-512's own instruction for this.
+    halves = ir.VectorType(_INT, 2 * LANES)
     result, wanted = own, builder.extract_element(places, _INT(0))
+    before, own = builder.bitcast(before, halves), builder.bitcast(own, halves)
     for count in range(1, LANES):
-        moved = _shuffle(builder, before, own, range(LANES - count, 2 * LANES - count))
-        result = builder.select(
-            builder.fcmp_ordered("==", wanted, wanted.type(count)), moved, result
-        )
+        order = halves([2 * (LANES - count) + half for half in range(2 * LANES)])
+        moved = builder.bitcast(builder.shuffle_vector(before, own, order), _VECTOR)
+        result = builder.select(builder.fcmp_ordered("==", wanted, wanted.type(count)), moved, result)
     return result
 
 

@@ -13,7 +13,16 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 
-class _Part(JITCodeLibrary):
+class _Library(JITCodeLibrary):
+    def add_ir_module(self, module: Any) -> None:
+        """LLVM would clear and copy rows by calling C, which takes longer than the few stores."""
+        for function in module.functions:
+            if not function.is_declaration:
+                set.add(function.attributes, '"no-builtins"')  # llvmlite's `add` does not know it
+        super().add_ir_module(module)
+
+
+class _Part(_Library):
     def _optimize_final_module(self) -> None:
         pass
 
@@ -29,7 +38,7 @@ class _Part(JITCodeLibrary):
         return SimpleNamespace(set_env=lambda name, environment: None)
 
 
-class _Whole(JITCodeLibrary):
+class _Whole(_Library):
     def _optimize_final_module(self) -> None:
         """Rows are a few vectors long, so unrolling or vectorising their loops only adds code."""
         options = create_pipeline_tuning_options(speed_level=2)

@@ -66,10 +66,10 @@ def regridded(piece: Piece, source: Floats) -> Lanes:
     if piece.pattern == Pattern.TWO_EACH:
         pairs = pair_sums(load_within(source, first), load_within(source, first + LANES))
         return pairs * load(weights[0], 0)
-    result = splat(0.0)
-    for i in range(len(weights)):
-        result = fma(source[first + i], load(weights[i], 0), result)
-    return result
+    even, odd = source[first] * load(weights[0], 0), splat(0.0)
+    for i in range(1, len(weights)):  # two sums take turns, since each waits for its last result
+        even, odd = fma(source[first + i], load(weights[i], 0), odd), even
+    return even + odd
 
 
 @kernel
@@ -77,6 +77,13 @@ def regrid_into(regrid: Regrid, source: Floats, target: Floats) -> None:
     """Target groups that receive nothing are left as they are."""
     for piece in regrid.pieces:
         store(target, piece.target, regridded(piece, source))
+
+
+@kernel
+def regrid_rows(regrid: Regrid, sources: Floats2, targets: Floats2) -> None:
+    for piece in regrid.pieces:
+        for row in range(len(sources)):
+            store(targets[row], piece.target, regridded(piece, sources[row]))
 
 
 @inline

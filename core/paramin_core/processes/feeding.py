@@ -27,6 +27,7 @@ class Feeding(Table):
     sets_quota: bool
     has_demanded: bool = False
     was_capped: bool = False
+    has_eaten: bool = False
 
 
 @inline
@@ -37,7 +38,8 @@ def start_feeding(feeding: Feeding, clock: Clock) -> None:
         if feeding.was_capped:
             feeding.was_capped = False
             fill(feeding.met, 1.0)
-        if is_wanted(feeding.eaten_wanted_at, clock):
+        if feeding.has_eaten:
+            feeding.has_eaten = False
             clear(feeding.eaten)
 
 
@@ -81,6 +83,7 @@ def _go_short(feeding: Feeding, shortfall: Shortfall, missed: Floats) -> None:
 @kernel
 def _record_eaten(feeding: Feeding) -> None:
     suitable, prey = feeding.suitability.preferred, feeding.prey
+    feeding.has_eaten = True
     for j in blocks(feeding.offer):
         taken = load(feeding.offer, j) * (load(prey.met, j) if prey.is_capped else splat(1.0))
         for row in range(len(suitable)):

@@ -36,17 +36,25 @@ class Fleet(Table):
     feedings: list[Feeding]
     shortfall: Shortfall
     missed: Floats
+    has_fished: bool = False
+
+
+@inline
+def fish(fleet: Fleet, clock: Clock) -> None:
+    amount = clock.values[fleet.amount_at[clock.step]]
+    if amount != 0 or fleet.has_fished:  # surveys lie idle in most steps
+        _fish(fleet, amount, clock)
 
 
 @kernel
-def fish(fleet: Fleet, clock: Clock) -> None:
+def _fish(fleet: Fleet, amount: float, clock: Clock) -> None:
     if clock.substep == 0:
         forget_shortfall(fleet.shortfall)
     for feeding in fleet.feedings:
         start_feeding(feeding, clock)
-    amount = clock.values[fleet.amount_at[clock.step]] * clock.values[fleet.multiplier]
-    amount *= fleet.allowance_at[clock.step] / clock.substeps
-    if is_zero(amount):
+    amount *= clock.values[fleet.multiplier] * fleet.allowance_at[clock.step] / clock.substeps
+    fleet.has_fished = not is_zero(amount)
+    if not fleet.has_fished:
         return
     for feeding in fleet.feedings:
         refresh_suitability(feeding.suitability, clock)
@@ -117,5 +125,6 @@ def _fishing_level(quota: Quota, biomass: float, clock: Clock) -> float:
 
 @inline
 def settle_fleet(fleet: Fleet, clock: Clock) -> None:
-    for feeding in fleet.feedings:
-        settle(feeding, fleet.shortfall, fleet.missed, clock)
+    if fleet.has_fished:
+        for feeding in fleet.feedings:
+            settle(feeding, fleet.shortfall, fleet.missed, clock)

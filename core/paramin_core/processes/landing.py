@@ -12,6 +12,7 @@ from paramin_core.native import inline, kernel
 from paramin_core.native.lanes import (
     LANES,
     Lanes,
+    any_lane,
     counting_from,
     fma,
     load,
@@ -111,9 +112,14 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
     nothing, end = (splat(0.0), splat(0.0), splat(0.0)), fish.numbers.shape[1]
     for age in ages:
         tables = (jumps.probability, shares[age])
-        before, ahead = nothing, (nothing, nothing, nothing)
+        before, ahead, is_below_all = nothing, (nothing, nothing, nothing), True
         for j in range(0, end + LANES, LANES):
             own = _leaving(jumps, fish.numbers[age], fish.biomass[age], j) if j < end else nothing
+            is_below_all = is_below_all and not any_lane(own[0] != 0.0)
+            if is_below_all:  # old fish have left the shortest groups
+                if case.matures and j < end:
+                    store(fish.maturing[age], j, splat(0.0))
+                continue
             # Written out, since a shift is one instruction only when it is constant.
             ahead = _shift(0, ahead, before, own, j, tables, case)
             ahead = _shift(1, ahead, before, own, j, tables, case)

@@ -29,8 +29,12 @@ def die(mortality: Mortality, clock: Clock) -> None:
             rate = load(mortality.rates.values, j)
             store(mortality.surviving, j, where(rate > TINY, exp(rate * -duration), 1.0))
     shoal = mortality.shoal
-    _thin(shoal.numbers, mortality, 1.0)
-    _thin(shoal.biomass, mortality, 1.0)
+    for age in range(len(shoal.numbers)):
+        surviving = mortality.surviving[age]
+        for j in blocks(mortality.escaping):
+            left = load(mortality.escaping, j) * surviving
+            scale(shoal.numbers[age], j, left)
+            scale(shoal.biomass[age], j, left)
     for tags in shoal.tags:
         if tags.is_active_at[clock.step]:
             # Gadget applies the loss once per substep, however long that is.

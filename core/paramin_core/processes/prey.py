@@ -3,7 +3,7 @@
 from paramin_core.native import inline, kernel
 from paramin_core.native.lanes import any_lane, load, splat, store, total, where
 from paramin_core.native.maths import are_zero, is_zero
-from paramin_core.native.regrid import Regrid, regrid_into
+from paramin_core.native.regrid import Regrid, regrid_into, regrid_rows
 from paramin_core.native.rows import add, blocks, copy, fill, row_sum
 from paramin_core.native.table import Flags, Floats, Floats2, Ints, Table
 from paramin_core.processes.clock import Clock, is_last_substep, is_wanted
@@ -89,11 +89,11 @@ def offer_stock(stock: StockPrey, clock: Clock) -> None:
 
 @kernel
 def _expose(stock: StockPrey, cells: Floats2, exposed: Floats2) -> None:
-    for age in range(len(cells)):
-        if stock.shares_grid:
+    if stock.shares_grid:
+        for age in range(len(cells)):
             copy(cells[age], exposed[age])
-        else:
-            regrid_into(stock.to_prey_grid, cells[age], exposed[age])
+    else:
+        regrid_rows(stock.to_prey_grid, cells, exposed)
 
 
 @kernel

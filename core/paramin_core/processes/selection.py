@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from paramin_core.native import kernel
+from paramin_core.native import inline, kernel
 from paramin_core.native.lanes import load, splat, store
 from paramin_core.native.maths import clipped, logistic
 from paramin_core.native.rows import blocks
@@ -26,15 +26,21 @@ class Selection(Table):
     values: Floats
 
 
-@kernel
+@inline
 def refresh_selection(selection: Selection, clock: Clock) -> bool:
-    if not refresh(selection.coefficients, clock):
-        return False
+    has_changed = refresh(selection.coefficients, clock)
+    if has_changed:
+        _tabulate(selection)
+    return has_changed
+
+
+@kernel
+def _tabulate(selection: Selection) -> None:
     p = selection.coefficients.values
     if selection.curve == Curve.LISTED:
         for i in range(len(p)):
             selection.values[i] = p[i]
-        return True
+        return
     for j in blocks(selection.points):
         x = load(selection.points, j)
         if selection.curve == Curve.CONSTANT:
@@ -44,4 +50,3 @@ def refresh_selection(selection: Selection, clock: Clock) -> bool:
         else:
             y = logistic(-p[0] * (x - p[1]))
         store(selection.values, j, clipped(y, 0.0, 1.0) if selection.is_proportion else y)
-    return True

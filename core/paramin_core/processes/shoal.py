@@ -4,9 +4,9 @@ It holds biomass rather than mean weight, so that merging fish is addition.
 """
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, load, store, where
+from paramin_core.native.lanes import Lanes, load, splat, store, where
 from paramin_core.native.maths import are_zero
-from paramin_core.native.rows import add, blocks, column_sums, copy, fill
+from paramin_core.native.rows import add, blocks, copy, fill
 from paramin_core.native.table import Flags, Floats, Floats2, Table
 
 
@@ -32,8 +32,12 @@ class Shoal(Table):
 @inline
 def pool_ages(shoal: Shoal) -> None:
     for j in blocks(shoal.pooled_numbers):
-        store(shoal.pooled_numbers, j, column_sums(shoal.numbers, j))
-        store(shoal.pooled_biomass, j, column_sums(shoal.biomass, j))
+        numbers, biomass = splat(0.0), splat(0.0)
+        for age in range(len(shoal.numbers)):
+            numbers += load(shoal.numbers[age], j)
+            biomass += load(shoal.biomass[age], j)
+        store(shoal.pooled_numbers, j, numbers)
+        store(shoal.pooled_biomass, j, biomass)
 
 
 @inline

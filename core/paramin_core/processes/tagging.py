@@ -6,7 +6,7 @@ Tags then die, grow and move with their fish, in those processes.
 from paramin_core.native import kernel
 from paramin_core.native.lanes import load, where
 from paramin_core.native.maths import TINY
-from paramin_core.native.regrid import Regrid, regrid_into
+from paramin_core.native.regrid import Regrid, regrid_rows
 from paramin_core.native.rows import add, blocks, column_sums, copy
 from paramin_core.native.table import Floats, Floats2, Table
 from paramin_core.processes.clock import Clock, is_last_substep
@@ -50,5 +50,4 @@ def lose_release(release: Release) -> None:
 def expose_tags(exposure: Exposure, clock: Clock) -> None:
     tags = exposure.tags
     if is_last_substep(clock) and tags.is_active_at[clock.step]:
-        for age in range(len(tags.numbers)):
-            regrid_into(exposure.to_prey_grid, tags.numbers[age], tags.exposed[age])
+        regrid_rows(exposure.to_prey_grid, tags.numbers, tags.exposed)
