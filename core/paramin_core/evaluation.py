@@ -1,7 +1,7 @@
 """From points to scores: the one function that is compiled, and how it avoids repeating steps.
 
 Most switches are one year's recruitment, and optimisers often move one at a time. So the state is
-saved at intervals, and a point starts from the last save before its first difference from the
+saved along the way, and a point starts from the last save before its first difference from the
 point before. The steps that are skipped would have given the same digits.
 """
 
@@ -37,8 +37,9 @@ class Simulation(Table):
     code: Ints2
     initial: list[Cohort]
     memories: list[Memory]
-    save_interval: int
-    first_step_of: Ints  # by switch: the first step that it can affect
+    save_steps: Ints
+    save_at: Ints  # by step; -1 for none
+    save_of: Ints  # by switch: the last save that it cannot affect
     point: Floats
     lower: Floats
     upper: Floats
@@ -75,9 +76,9 @@ def execute(
         if is_whole or task == Task.BEGIN:
             steps = range(_begin(simulation, points[row], task), len(ecosystem.observations_at))
         for current in steps if task != Task.BEGIN else range(0):
-            if is_whole and current % simulation.save_interval == 0 and current > steps.start:
+            if current > steps.start and simulation.save_at[current] >= 0:
                 for memory in simulation.memories:
-                    copy(memory.live, memory.saves[current // simulation.save_interval])
+                    copy(memory.live, memory.saves[simulation.save_at[current]])
             if is_whole or task == Task.OPEN_STEP:
                 open_step(ecosystem, current)
             if is_whole or task == Task.RUN_STEP:
@@ -95,15 +96,14 @@ def execute(
 def _begin(simulation: Simulation, point: Floats, task: int) -> int:
     """Take on a point, restore the state, and return the step to go on from."""
     ecosystem, clock = simulation.ecosystem, simulation.ecosystem.clock
-    first_step = _set_point(simulation, point)
+    save = _set_point(simulation, point)
     lacks_residuals = task == Task.RESIDUALS and not clock.keeps_residuals
     if task == Task.BEGIN or lacks_residuals or not simulation.can_resume:
-        first_step = 0
+        save = 0
     simulation.can_resume = task != Task.BEGIN
     clock.keeps_residuals = task != Task.SCORES
     clock.keeps_everything = task == Task.BEGIN
 
-    save = first_step // simulation.save_interval
     for memory in simulation.memories:
         copy(memory.saves[save], memory.live)
     if save == 0:
@@ -112,25 +112,25 @@ def _begin(simulation: Simulation, point: Floats, task: int) -> int:
             set_matrices(migration, clock)
         for cohort in simulation.initial:
             settle_initially(cohort, clock)
-    return save * simulation.save_interval
+    return simulation.save_steps[save]
 
 
 @inline
 def _set_point(simulation: Simulation, given: Floats) -> int:
-    """Compute the formulas, and return the first step that may differ from the last point's."""
+    """Compute the formulas, and return the last save that still holds for this point."""
     clock, point = simulation.ecosystem.clock, simulation.point
     for i in range(len(point)):
         point[i] = given[i]
     for penalty in simulation.bound_penalties:
         enforce_bounds(penalty, point, simulation.lower, simulation.upper)
-    first_step = len(simulation.ecosystem.observations_at) - 1
+    save = len(simulation.save_steps) - 1
     for i in range(len(point)):
         if point[i] != clock.values[i]:
-            first_step = min(first_step, simulation.first_step_of[i])
+            save = min(save, simulation.save_of[i])
         clock.values[i] = point[i] + 0.0  # -0 equals 0, so it must also act like it
     run_formulas(simulation.code, clock.values)
     clock.revision += 1
-    return first_step
+    return save
 
 
 @kernel

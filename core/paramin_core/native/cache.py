@@ -29,8 +29,10 @@ def fingerprint(sources: Sequence[str] = SIMULATOR_SOURCES) -> str:
     """numba's own cache notices a change only in the file of the outermost function."""
     config = numba.config
     host = (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten())
-    settings = (config.BOUNDSCHECK, config.CPU_NAME, config.CPU_FEATURES)
-    digest = hashlib.sha256(repr((sys.version, numba.__version__, host, settings)).encode())
+    settings = (config.BOUNDSCHECK, config.CPU_NAME, config.CPU_FEATURES, config.ENABLE_AVX)
+    digest = hashlib.sha256(
+        repr((sys.version_info[:2], numba.__version__, host, settings)).encode()
+    )
     for pattern in ("native/*.py", *sources):
         for source in sorted(_PACKAGE.glob(pattern)):
             digest.update(source.read_bytes())

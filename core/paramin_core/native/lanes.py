@@ -9,9 +9,10 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import types
+from llvmlite import binding, ir
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
@@ -27,6 +28,9 @@ _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(1), LANES)
 _WORDS = ir.VectorType(WORD, LANES)
 _INT = ir.IntType(32)
+_HAS_AVX512 = "+avx512f" in (
+    get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+)
 
 
 class _LanesType(types.Type):
@@ -167,15 +171,24 @@ def pair_sums(first: Lanes, second: Lanes) -> Lanes:
     return np.concatenate([first, second]).reshape(LANES, 2).sum(axis=1)
 
 
+def _shift(builder: Any, before: Any, own: Any, places: int) -> Any:
+    if not _HAS_AVX512:
+        return _shuffle(builder, before, own, range(LANES - places, 2 * LANES - places))
+    # LLVM would pick a general permutation, which competes with the multiplications.
+    binding.initialize_native_asmparser()
+    kind, code = ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"valignq $${LANES - places}, $1, $2, $0"
+    result = builder.asm(kind, code, "=v,v,v", [before, own], side_effect=False)
+    for attribute in ("readnone", "nounwind"):
+        result.attributes.add(attribute)
+    set.add(result.attributes, "willreturn")  # without it, those that go unused are kept
+    return result
+
+
 def _emit_shifted(builder: Any, before: Any, own: Any, places: Any) -> Any:
-    # Only for integers does LLVM use AVX-512's own instruction for this.
-    halves = ir.VectorType(_INT, 2 * LANES)
     result, wanted = own, builder.extract_element(places, _INT(0))
-    before, own = builder.bitcast(before, halves), builder.bitcast(own, halves)
     for count in range(1, LANES):
-        order = halves([2 * (LANES - count) + half for half in range(2 * LANES)])
-        moved = builder.bitcast(builder.shuffle_vector(before, own, order), _VECTOR)
-        result = builder.select(builder.fcmp_ordered("==", wanted, wanted.type(count)), moved, result)
+        is_wanted = builder.fcmp_ordered("==", wanted, wanted.type(count))
+        result = builder.select(is_wanted, _shift(builder, before, own, count), result)
     return result
 
 

@@ -40,10 +40,10 @@ def tabulate_jumps(jumps: Jumps, beta: float) -> None:
         mean = where(mean >= n, n - 0.1, where(mean < TINY, 0.0, mean))
         store(jumps.mean_jump, i, mean)
         alpha = beta * mean / (n - mean)
-        norm, factor = splat(1.0), alpha + beta
-        for _ in range(n):
-            norm *= factor
-            factor += 1.0
+        factor = alpha + beta
+        norm = factor + (n - 1) if n % 2 else splat(1.0)
+        for k in range(0, n - 1, 2):  # in pairs, since each product waits for the one before
+            norm *= (factor + k) * (factor + (k + 1))
         rising = 1.0 / norm
         for k in range(n + 1):
             store(jumps.probability[k], i + k, rising * jumps.coefficients[k])

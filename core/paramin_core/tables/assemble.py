@@ -11,7 +11,7 @@ from paramin_core.gadget import spec as gadget
 from paramin_core.likelihoods.indices import Indices
 from paramin_core.likelihoods.penalties import BoundPenalty, MigrationPenalty, Understocking
 from paramin_core.native.rows import zeros
-from paramin_core.native.table import Floats
+from paramin_core.native.table import Floats, Ints
 from paramin_core.processes.clock import Clock
 from paramin_core.processes.cohorts import Cohort
 from paramin_core.simulation import Ecosystem
@@ -54,7 +54,7 @@ _STOCK_PROCESSES = (
 )
 
 # More saves skip more steps, but each is a copy in every evaluation.
-_MOST_SAVES = 16
+_MOST_SAVES = 24
 _MOST_SAVED_BYTES = 64 << 20
 
 T = TypeVar("T")
@@ -75,9 +75,10 @@ def assemble(spec: gadget.ModelSpec, max_share: float) -> Tables:
     def scored(kind: type[T]) -> list[T]:
         return [part.table for some in parts for part in some if isinstance(part.table, kind)]
 
-    state_bytes = sum(array.nbytes for array in builder.remembered)
-    saves = min(_MOST_SAVES, max(1, _MOST_SAVED_BYTES // max(state_bytes, 1)))
-    interval = -(-builder.step_count // saves)
+    first_steps = builder.slots.first_step_of_switches()
+    save_steps = _save_steps(first_steps, sum(array.nbytes for array in builder.remembered))
+    save_at = np.full(builder.step_count, -1)
+    save_at[save_steps] = np.arange(len(save_steps))
     switches = len(spec.switches)
     simulation = Simulation(
         ecosystem=Ecosystem(
@@ -90,9 +91,10 @@ def assemble(spec: gadget.ModelSpec, max_share: float) -> Tables:
         ),
         code=builder.slots.code(),
         initial=initial,
-        memories=[_memory(live, saves) for live in builder.remembered],
-        save_interval=interval,
-        first_step_of=builder.slots.first_step_of_switches(),
+        memories=[_memory(live, len(save_steps)) for live in builder.remembered],
+        save_steps=save_steps,
+        save_at=save_at,
+        save_of=np.maximum.accumulate(save_at)[first_steps],
         point=np.zeros(switches),
         lower=np.full(switches, -np.inf),
         upper=np.full(switches, np.inf),
@@ -138,6 +140,13 @@ def _clock(builder: Builder, max_share: float) -> Clock:
         step_max_shares=max_share ** substeps.astype(float),  # Gadget's power, meant as a root
         year_months=sum(time.step_lengths),
     )
+
+
+def _save_steps(first_steps: Ints, state_bytes: int) -> Ints:
+    """Step 0, and an even choice of the steps on which switches begin to matter."""
+    steps = np.unique([0, *first_steps])
+    most = min(_MOST_SAVES, max(1, _MOST_SAVED_BYTES // max(state_bytes, 1)))
+    return steps[:: -(-len(steps) // most)].copy()
 
 
 def _memory(live: Floats, count: int) -> Memory:
