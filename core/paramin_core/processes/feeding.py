@@ -5,6 +5,7 @@ Every kind of predator asks for rate[L] * suitability[L, l] * offer[l]; they dif
 
 from paramin_core.native import inline, kernel
 from paramin_core.native.lanes import fma, load, splat, total
+from paramin_core.native.maths import quotient
 from paramin_core.native.rows import add, blocks, clear, fill, scale
 from paramin_core.native.table import Flags, Floats, Floats2, Table
 from paramin_core.processes.clock import Clock, is_wanted
@@ -22,6 +23,7 @@ class Feeding(Table):
     met: Floats  # by prey length: the product of the substeps' caps
     eaten: Floats2  # [predator length, prey length]: the biomass really taken in the step
     eaten_wanted_at: Flags
+    weighed_as: Prey | None  # Gadget may weigh a number fleet's catch by another area's fish
     catchability: int  # slot, for effort fleets
     quota_position: int
     sets_quota: bool
@@ -85,6 +87,9 @@ def _record_eaten(feeding: Feeding) -> None:
     suitable, prey = feeding.suitability.preferred, feeding.prey
     feeding.has_eaten = True
     for j in blocks(feeding.offer):
-        taken = load(feeding.offer, j) * (load(prey.met, j) if prey.is_capped else splat(1.0))
+        taken, other = load(feeding.offer, j), feeding.weighed_as
+        if other is not None:
+            taken = load(prey.numbers, j) * quotient(load(other.biomass, j), load(other.numbers, j))
+        taken *= load(prey.met, j) if prey.is_capped else splat(1.0)
         for row in range(len(suitable)):
             add(feeding.eaten[row], j, feeding.rates[row] * load(suitable[row], j) * taken)

@@ -104,6 +104,7 @@ def _feedings(
                 met=padded(np.ones(len(prey.biomass))),
                 eaten=zeros(lengths, len(prey.biomass)),
                 eaten_wanted_at=builder.never(),
+                weighed_as=None,
                 catchability=builder.slots.one,
                 quota_position=0,
                 sets_quota=False,
@@ -169,6 +170,8 @@ def add_fleet(builder: Builder, index: int, fleet: gadget.Fleet) -> None:
         for position, entry in enumerate(fleet.suitabilities):
             if feeding := feedings.get(entry.prey):
                 _set_gear(builder, feeding, fleet, position, first_step)
+                if fleet.type == "number":
+                    feeding.weighed_as = _mistaken_prey(builder, fleet, entry.prey, area)
         builder.fleets[index, area] = Fleet(
             gear=_GEARS.get(fleet.type, Gear.EFFORT),
             amount_at=builder.amounts(fleet.amounts, area),
@@ -180,6 +183,16 @@ def add_fleet(builder: Builder, index: int, fleet: gadget.Fleet) -> None:
             missed=zeros(1),
         )
         builder.areas[area].fleets.append(builder.fleets[index, area])
+
+
+def _mistaken_prey(builder: Builder, fleet: gadget.Fleet, prey: int, area: int) -> Prey | None:
+    """Gadget takes the area's place in the fleet's list for its place in the model's."""
+    place = fleet.areas.index(area)
+    other = builder.preys.get((prey, place)) if place != area else None
+    if other and place > area:  # it has yet to be counted in this step
+        builder.remember(other.numbers)
+        builder.remember(other.biomass)
+    return other
 
 
 def _set_gear(
