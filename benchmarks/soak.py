@@ -84,8 +84,10 @@ def soak(command: list[str], kills: int, longest: float, seed: int, folder: Path
             if "is used instead" in output or "damaged" in output:
                 sys.exit(f"a kill damaged the run:\n{output}")
             continue
-        if job.returncode or digits(run) != expected:
-            sys.exit(f"after {killed} kills a run ended differently:\n{output}")
+        if job.returncode:
+            sys.exit(f"after {killed} kills a launch failed:\n{output}")
+        if differing := {name for name, _ in digits(run).items() ^ expected.items()}:
+            sys.exit(f"after {killed} kills a run differed in {', '.join(sorted(differing))}")
         compared += 1
         shutil.rmtree(run)
     print(
@@ -105,5 +107,7 @@ if __name__ == "__main__":
     args = parser.parse_args()
     if "--width" not in args.command:
         parser.error("give the command a --width, since the default depends on the ranks")
-    with tempfile.TemporaryDirectory(prefix="paramin-soak-") as scratch:
-        soak(args.command, args.kills, args.longest, args.seed, Path(scratch))
+    scratch = Path(tempfile.mkdtemp(prefix="paramin-soak-"))
+    print(f"Working in {scratch}, which is kept if a run fails", flush=True)
+    soak(args.command, args.kills, args.longest, args.seed, scratch)
+    shutil.rmtree(scratch)

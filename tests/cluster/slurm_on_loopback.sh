@@ -2,7 +2,8 @@
 # Starts a one-node Slurm and tries the scripts in cluster_configs/ on it. It takes a few minutes.
 # Run it as root, with `paramin` on the PATH and Debian's slurm-wlm, munge and iproute2 installed.
 # The daemons live in namespaces of their own, with loopback as their only network, and end with it.
-# For Open MPI: MPI4PY_MPIABI=openmpi SLURM_MPI_TYPE=pmix tests/cluster/slurm_on_loopback.sh
+# For Open MPI, install libpmix-dev too, and:
+#     MPI4PY_MPIABI=openmpi SLURM_MPI_TYPE=pmix tests/cluster/slurm_on_loopback.sh
 set -Eeuo pipefail
 
 if [ "${1:-}" != --inside ]; then
