@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 from paramin.errors import InputError, describe
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import Evaluator
-from paramin.parallel.launcher import OPEN_MPI, RANK_PROCESS, RESUMABLE, Launch, detect
+from paramin.parallel.launcher import OPEN_MPI, RANK_PROCESS, RESUMABLE, SRUN, Launch, detect
 from paramin.parallel.stop import Stop
 
 if TYPE_CHECKING:
@@ -62,7 +62,10 @@ def join_world(launch: Launch) -> tuple["MPI.Comm", str]:
     library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
     library = library.replace(" Version:", "").rstrip("\0")
     # Some mismatches crash as MPI starts, so those that can be seen beforehand are.
-    if launch.launcher == OPEN_MPI and "MPICH" in library:
+    is_bare_srun = launch.launcher == SRUN and "PMIX_RANK" not in os.environ
+    if (launch.launcher == OPEN_MPI and "MPICH" in library) or (
+        is_bare_srun and "Open MPI" in library
+    ):
         raise _wrong_launcher(launch, library)
     if not MPI.Is_initialized():
         MPI.Init_thread(MPI.THREAD_FUNNELED)

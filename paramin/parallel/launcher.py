@@ -22,12 +22,13 @@ RANK_PROCESS = "PARAMIN_RANK_PROCESS"
 TERMINAL = "PARAMIN_TERMINAL"
 
 OPEN_MPI = "Open MPI's launcher"
+SRUN = "srun"
 #: Rank and size variables. Slurm comes late, because mpiexec starts its own daemons with srun.
 _LAUNCHERS = (
     (OPEN_MPI, "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
     ("MVAPICH's launcher", "MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"),
     ("a PMI launcher (MPICH, Intel MPI or srun --mpi=pmi2)", "PMI_RANK", "PMI_SIZE"),
-    ("srun", "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
+    (SRUN, "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
     ("a PMIx launcher", "PMIX_RANK", ""),
     ("Cray's launcher", "PALS_RANKID", ""),
 )
