@@ -34,8 +34,10 @@ def build(fill: Callable[[h5py.File], None]) -> bytes:
     # HDF5 1.10 is the oldest with virtual datasets, and what R's packages can be relied on for.
     with h5py.File(buffer, "w", libver=("v110", "v110"), track_order=True) as file:
         fill(file)
-    image = buffer.getvalue()
-    return image + _trailer(image)
+    trailer = _trailer(buffer.getbuffer())
+    buffer.seek(0, io.SEEK_END)
+    buffer.write(trailer)
+    return buffer.getvalue()
 
 
 def read(path: Path) -> bytes:
@@ -48,7 +50,7 @@ def read(path: Path) -> bytes:
 
 
 def open_checked(data: bytes) -> h5py.File:
-    if data[-_TRAILER_BYTES:] != _trailer(data[:-_TRAILER_BYTES]):
+    if data[-_TRAILER_BYTES:] != _trailer(memoryview(data)[:-_TRAILER_BYTES]):
         raise DamagedError("cut short or altered")
     return h5py.File(io.BytesIO(data), "r")
 
@@ -72,7 +74,7 @@ def replace(path: Path, data: bytes, *, keep_as: Path | None = None) -> None:
     _sync_folder(path.parent)
 
 
-def _trailer(image: bytes) -> bytes:
+def _trailer(image: memoryview) -> bytes:
     return _MARK + hashlib.sha256(image).hexdigest().encode()
 
 

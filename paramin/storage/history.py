@@ -107,6 +107,8 @@ def table_bytes(table: Table) -> int:
 
 
 def _join(tables: list[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 

@@ -31,6 +31,8 @@ CHECKPOINT_SECONDS = 30.0
 HISTORY_EVERY = 100
 #: Checkpoints begin this close and spread out, so that `status` soon has something to show.
 _FIRST_CHECKPOINT_SECONDS = 1.0
+#: They spread out faster where they would otherwise take more than this share of the time.
+_EARLY_SHARE = 0.02
 #: More unsaved history than this brings the next checkpoint forward, so memory stays flat.
 _UNSAVED_BYTES = 32 << 20
 
@@ -132,8 +134,9 @@ class Run(Observer):
     def tick(self) -> None:
         due = self._saved_at + min(self._gap, self.checkpoint_seconds)
         if time.monotonic() >= due or self._unsaved_bytes > _UNSAVED_BYTES:
-            self._gap = min(2 * self._gap, self.checkpoint_seconds)
             self.save()
+            gap = max(2 * self._gap, self.seconds_saving / _EARLY_SHARE)
+            self._gap = min(gap, self.checkpoint_seconds)
 
     def save(self, state: str = RUNNING, reason: str = "") -> None:
         """Replace run.h5. A kill at any moment of this leaves the old checkpoint or the new."""
