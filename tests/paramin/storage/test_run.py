@@ -31,9 +31,14 @@ def open_run(folder, launch=LAUNCH):
     return run
 
 
-class SaveAlways(Observer):
+class SaveOften(Observer):
     def __init__(self, run):
-        self.tick = run.save
+        self.run, self.ticks = run, 0
+
+    def tick(self):
+        self.ticks += 1
+        if self.ticks % 3 == 0:
+            self.run.save()
 
 
 def run_to_end(folder, every=1, **options):
@@ -41,7 +46,7 @@ def run_to_end(folder, every=1, **options):
         run.history_every = every
         fit = run.attach(toy_fit(**options))
         run.record.result = fit.name
-        rows = traced(fit, observers=[run, SaveAlways(run)])[fit.name]
+        rows = traced(fit, observers=[run, SaveOften(run)])[fit.name]
         run.save(FINISHED, fit.stop_reason)
     return rows
 
@@ -144,7 +149,7 @@ def test_finished_fits_of_a_batch_are_linked_to_and_not_repeated(tmp_path, small
     with open_run(tmp_path) as run:
         run.history_every = 1
         fits = [run.attach(toy_fit(name="a")), run.attach(toy_fit(name="b", seed=4, budget=50))]
-        rows = traced(*fits, observers=[run, SaveAlways(run)])
+        rows = traced(*fits, observers=[run, SaveOften(run)])
         run.detach(fits[0])
         run.save()
     with open_run(tmp_path) as run:
