@@ -30,6 +30,7 @@ COMMANDS = {
     "example": "list the examples, or write one out",
     "doctor": "check MPI, the ranks and the kernel cache",
     "check": "list every problem in a Gadget model, with file and line",
+    "report": "write a page about a run, or one that compares runs",
 }
 
 

@@ -1,0 +1,88 @@
+"""The order of the sections on each kind of page."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from paramin.cli.terminal import time_text
+from paramin.report import comparison, search, verdict
+from paramin.report.biology import biology_section
+from paramin.report.canvas import drawing
+from paramin.report.data import data_section
+from paramin.report.fish import Units
+from paramin.report.folder import Folder
+from paramin.report.outlook import outlook_sections
+from paramin.report.page import Block, Finding, Page, Section, listed, score
+from paramin.report.predation import predation_section
+from paramin.report.provenance import provenance_section
+from paramin.report.stock import stock_section
+from paramin.report.studies import study_section
+from paramin.report.subject import Subject
+from paramin.report.uncertainty import read_uncertainty
+
+
+@drawing()
+def run_page(subject: Subject) -> Page:
+    run, record = subject.run, subject.run.record
+    findings = list(verdict.findings(subject))
+    sections = [
+        study_section(subject),
+        *_fit_sections(subject),
+        *outlook_sections(subject.folder, subject.units),
+        provenance_section(subject),
+    ]
+    command = " ".join(("paramin", record.command, record.settings.get("the study", ""))).strip()
+    subtitle = f"{command} · model {Path(record.options['model']).name} · {record.state}"
+    figures = {"Best score": str(score(run.fit.best.score))} if run.fit else {}
+    figures |= {"Evaluations": f"{record.evaluations:,}", "Time": time_text(record.seconds)}
+    lead = ""
+    if len(record.fits) > 1:
+        figures["Fits"] = str(len(record.fits))
+        lead = f"The verdict, stock and data on this page are those of the fit “{run.fit_name}”."
+    opening = Section(
+        "Verdict", [*findings, *_omissions(subject.warnings)], lead if run.fit else ""
+    )
+    return Page(subject.name, subtitle, [opening, *sections], figures)
+
+
+def _fit_sections(subject: Subject) -> list[Section]:
+    if (fit := subject.run.fit) is None:
+        return []
+    fish, uncertainty = subject.fish, read_uncertainty(subject, fit)
+    of_search = [
+        Section("Score", [search.components_table(subject, fit)]),
+        search.convergence_section(subject, fit),
+        search.parameters_section(fit, uncertainty.parameters),
+        uncertainty.section,
+    ]
+    if fish is None:
+        return of_search
+    stock = stock_section(fish, uncertainty.stock)
+    return [
+        stock,
+        *of_search,
+        biology_section(fish),
+        predation_section(fish),
+        data_section(fish, fit),
+    ]
+
+
+@drawing()
+def comparison_page(subjects: Sequence[Subject]) -> Page:
+    sections = comparison.comparison_sections(subjects)
+    omissions = _omissions(warning for subject in subjects for warning in subject.warnings)
+    opening = Section("Verdict", [*omissions, *comparison.overview(subjects)])
+    names = listed((subject.name for subject in subjects), 12)
+    return Page(f"Comparison of {len(subjects)} runs", names, [opening, *sections])
+
+
+@drawing()
+def outlook_page(folder: Folder, name: str) -> Page:
+    """For a folder of projections or yield per recruit that holds no run."""
+    sections = list(outlook_sections(folder, Units()))
+    return Page(name, "", [Section("Problems", _omissions(folder.warnings)), *sections])
+
+
+def _omissions(warnings: Iterable[str]) -> list[Block]:
+    return [
+        Finding("warning", "About this page", f"Note that {x}.") for x in dict.fromkeys(warnings)
+    ]

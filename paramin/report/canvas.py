@@ -1,0 +1,240 @@
+"""A figure of panels in the report's style. Its layout is worked out here, which is far quicker
+than having Matplotlib measure every label.
+"""
+
+import base64
+import io
+import math
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from PIL import Image
+
+from paramin.report.page import Plot, writable
+
+# The colours of Okabe and Ito (2008), which readers with any colour vision can tell apart.
+BLUE, ORANGE, GREEN, PINK = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
+SKY, RED, INK, GREY, PALE = "#56b4e9", "#d55e00", "#1d2730", "#7d8893", "#c3ccd4"
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY)
+DASHES = ("-", "--", ":", "-.")
+
+#: Sizes are in inches.
+WIDTH = 10.0
+_LETTER, _KEY_ROW, _ABOVE, _BELOW, _RIGHT = 0.068, 0.2, 0.28, 0.48, 0.16
+#: More marks than this are stored as a picture, which is smaller.
+MANY_MARKS = 300
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "paramin",
+    "font.size": 8.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.xmargin": 0.03,
+    "grid.color": "#e9edf0",
+    "lines.linewidth": 1.5,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    **{f"{axis}tick.color": GREY for axis in "xy"},
+    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
+    **{f"{axis}tick.labelsize": 8 for axis in "xy"},
+}
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Figures are made inside this, whatever the user's own Matplotlib settings."""
+    with (
+        matplotlib.style.context(["default", _STYLE]),
+        warnings.catch_warnings(),
+        np.errstate(all="ignore"),
+    ):
+        # The browser draws the text, with fonts of its own.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+class Canvas:
+    def __init__(self, columns: int = 3, height: float = 1.75, least_columns: int = 2) -> None:
+        self.figure = Figure()
+        self._columns, self._least_columns, self._height = columns, least_columns, height
+        self._ticks = {1: 12, 2: 8, 3: 6}.get(columns, 4), 6 if height > 1.5 else 4
+        self._key: dict[str, Artist] = {}
+
+    def panel(self, title: str, x: str, y: str) -> Axes:
+        axes = self.figure.add_axes((0, 0, 1, 1), xlabel=x, ylabel=y)
+        axes.set_title(title)
+        for axis, label in ((axes.xaxis, x), (axes.yaxis, y)):
+            is_whole = label.startswith(("Year", "Age"))
+            axis.set_major_locator(
+                MaxNLocator(
+                    self._ticks[axis is axes.yaxis],
+                    steps=[1, 2, 5, 10],
+                    integer=is_whole,
+                    min_n_ticks=2 - is_whole,
+                )
+            )
+            axis.set_major_formatter("{x:.0f}" if is_whole else FuncFormatter(tick_text))
+        return axes
+
+    def key(self, label: str, artist: Artist | Sequence[Artist]) -> None:
+        """Add to the figure's one legend."""
+        self._key.setdefault(label, artist if isinstance(artist, Artist) else artist[0])
+
+    def plot(self, title: str, caption: str = "") -> Plot:
+        panels = self.figure.axes
+        columns = max(min(self._columns, len(panels)), self._least_columns)
+        columns = 2 if (columns, len(panels)) == (3, 4) else columns
+        step, pitch = WIDTH / columns, _ABOVE + self._height + _BELOW
+        body = math.ceil(len(panels) / columns) * pitch
+        height = body + self._draw_key()
+        left = 0.36 + _LETTER * max(_widest_tick(axes.yaxis) for axes in panels)
+        for index, axes in enumerate(panels):
+            row, column = divmod(index, columns)
+            x, y = column * step + left, body - (row + 1) * pitch + _BELOW
+            width = step - left - _RIGHT
+            axes.set_position((x / WIDTH, y / height, width / WIDTH, self._height / height))
+            axes.set_title(shortened(axes.get_title("left"), int(width / _LETTER)))
+            axes.set_xlabel(shortened(axes.get_xlabel(), int(width / _LETTER)))
+            axes.xaxis.set_label_coords(0.5, -0.25 / self._height)
+            axes.yaxis.set_label_coords((0.2 - left) / width, 0.5)
+        return self._saved(title, caption, height)
+
+    def sheet(self, height: float) -> Axes:
+        """One bare panel that is measured in inches, instead of ordinary ones."""
+        axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(0, height))
+        axes.set_axis_off()
+        return axes
+
+    def sheet_plot(self, title: str, caption: str) -> Plot:
+        (axes,) = self.figure.axes
+        body = axes.get_ylim()[1]
+        height = body + self._draw_key()
+        axes.set_position((0, 0, 1, body / height))
+        return self._saved(title, caption, height)
+
+    def _draw_key(self) -> float:
+        """Returns the height that it takes."""
+        if not self._key:
+            return 0.0
+        labels = [shortened(label, 60) for label in self._key]
+        columns = int(WIDTH / (0.6 + _LETTER * max(map(len, labels))))
+        # Labels are put in afterwards, since a legend may skip those that start with "_".
+        legend = self.figure.legend(
+            self._key.values(), ["-"] * len(labels), loc="upper left", ncols=columns, borderpad=0
+        )
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)
+        return _KEY_ROW * math.ceil(len(labels) / columns) + 0.05
+
+    def _saved(self, title: str, caption: str, height: float) -> Plot:
+        self.figure.set_size_inches(WIDTH, height)
+        buffer = io.StringIO()
+        self.figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
+        svg = re.sub(r'<path d="[^"]*', _rounded, buffer.getvalue())
+        svg = re.sub(r'(<image xlink:href="data:image/png;base64,)([^"]*)', _few_colours, svg)
+        return Plot(title, caption, base64.b64encode(writable(svg).encode()).decode())
+
+
+def _rounded(path: re.Match[str]) -> str:
+    return re.sub(r"(?<=\.\d\d)\d+|\n", "", path[0])
+
+
+def _few_colours(picture: re.Match[str]) -> str:
+    image, buffer = Image.open(io.BytesIO(base64.b64decode(picture[2]))), io.BytesIO()
+    image.quantize(128).save(buffer, "png")
+    return picture[1] + base64.b64encode(buffer.getvalue()).decode()
+
+
+def _widest_tick(axis: Axis) -> int:
+    ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
+    return max(map(len, ticks), default=1)
+
+
+def shortened(text: str, most: int) -> str:
+    """Names often differ only at one end, so the middle is what goes."""
+    text, half = writable(text), most // 2
+    return text if len(text) <= most else f"{text[:half]}…{text[half + 1 - most :]}"
+
+
+def tick_text(value: float, _position: object = None) -> str:
+    if abs(value) >= 1e12:
+        return f"{value:.3g}"
+    for least, size, suffix in ((1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
+        if abs(value) >= least:
+            return f"{value / size:.6g}{suffix}"
+    return f"{value:.6g}"
+
+
+def rough_text(value: float, digits: int = 3) -> str:
+    return tick_text(float(f"{value:.{digits}g}"))
+
+
+def styles(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
+    """A colour for each, and dashes too once the colours run out."""
+    return {
+        name: {"color": PALETTE[i % len(PALETTE)], "ls": DASHES[i // len(PALETTE) % len(DASHES)]}
+        for i, name in enumerate(names)
+    }
+
+
+def shades(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
+    """For things in an order: from dark to light."""
+    colours = colormaps["viridis"](np.linspace(0.1, 0.9, len(names)))
+    return {name: {"color": to_hex(rgb)} for name, rgb in zip(names, colours, strict=True)}
+
+
+def fills(names: Sequence[Any]) -> dict[Any, str]:
+    chosen = styles(names) if len(names) <= len(PALETTE) else shades(names)
+    return {name: style["color"] for name, style in chosen.items()}
+
+
+def log_scale(axes: Axes, which: str, values: Any, *, always: bool = False) -> None:
+    """If the values are positive, and unless `always` only if they are far enough apart."""
+    values = np.asarray(values, float)
+    values = values[np.isfinite(values)]
+    if not len(values) or values.min() <= 0:
+        return
+    ratio = values.max() / values.min()
+    if ratio < 5 and not (always and ratio > 1.001):
+        return
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    locator = axis.get_major_locator()
+    axes.set(**{f"{which}scale": "log"})
+    if ratio >= 5:
+        multiples = (1, 2, 5) if ratio < 40 else (1, 3) if ratio < 300 else (1,)
+        locator = LogLocator(subs=multiples, numticks=6)
+    axis.set_major_locator(locator)
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(tick_text))
+
+
+def from_zero(axes: Axes) -> None:
+    top = axes.dataLim.y1
+    axes.set_ylim(min(axes.dataLim.y0, 0), 1.06 * top if top > 0 else 1)
+
+
+def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
+    """Label the positions 0, 1, 2... with at most `most` of their names."""
+    every = math.ceil(len(names) / most)
+    axis.set_ticks(range(0, len(names), every), [shortened(x, 22) for x in names[::every]])

@@ -1,0 +1,110 @@
+"""Projections and yield per recruit, from the tables of `paramin project` and `paramin ypr`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from matplotlib.lines import Line2D
+from pandas import DataFrame
+
+from paramin.report.canvas import INK, PALETTE, Canvas, from_zero, shades, styles
+from paramin.report.fish import Units
+from paramin.report.folder import Folder
+from paramin.report.marks import band
+from paramin.report.page import Block, Plot, Section, frame_table, percent
+from paramin.report.stock import quantity_panels
+
+_PROJECTION, _PER_RECRUIT = "projection.csv", "ypr.csv"
+_PROJECTED = ("biomass", "spawning_biomass", "yield", "recruitment", "fishing_mortality")
+_POINT_MARKERS = {"Fmax": "o", "F0.1": "s"}
+
+
+def has_outlook(folder: Path) -> bool:
+    return (folder / _PROJECTION).exists() or (folder / _PER_RECRUIT).exists()
+
+
+def outlook_sections(top: Folder, units: Units) -> Iterator[Section]:
+    """From the folder itself, and from those directly within it."""
+    for name, title, draw in (
+        (_PROJECTION, "Projections", _projection),
+        (_PER_RECRUIT, "Yield per recruit", _per_recruit),
+    ):
+        blocks = list(draw(top, units))
+        for path in sorted(top.path.glob(f"*/{name}")):
+            inner = Folder(path.parent, top.warnings)
+            blocks.append(Section(path.parent.name, list(draw(inner, units))))
+        yield Section(title, blocks)
+
+
+def _projection(folder: Folder, units: Units) -> Iterator[Block]:
+    rows = folder.table(_PROJECTION, "scenario quantity", "year lower median upper")
+    if rows is None:
+        return
+    canvas, scenarios = Canvas(), list(rows.scenario.unique())
+    looks = styles(scenarios) if len(scenarios) <= len(PALETTE) else shades(scenarios)
+    for axes, own, factor in quantity_panels(
+        canvas, units, rows[rows.quantity.isin(_PROJECTED)], "upper"
+    ):
+        for name, x in own.groupby("scenario", sort=False):
+            canvas.key(name, axes.plot(x.year, factor * x["median"], **looks[name]))
+            band(axes, x.year, factor * x.lower, factor * x.upper, looks[name]["color"])
+    caption = "Lines are medians, and bands hold the middle 90% of the replicates."
+    risks = folder.table("projection-risk.csv", "scenario", "year limit risk")
+    if risks is not None:
+        axes = canvas.panel("Risk", "Year", "Replicates below the limit (%)")
+        for name, own in risks.groupby("scenario", sort=False):
+            axes.plot(own.year, 100 * own.risk, **looks.get(name, {}))
+        axes.set_ylim(-2, 102)
+        factor, unit = units.of("biomass", risks.limit)
+        caption += f" The limit is {factor * risks.limit.iloc[0]:.4g} ({unit.lower()}) of spawners."
+    if canvas.figure.axes:
+        yield canvas.plot("Each scenario.", caption)
+    masses = "mean_biomass mean_spawning_biomass mean_yield final_spawning_biomass lower upper"
+    summary = folder.table("projection-summary.csv", "scenario", f"{masses} mean_f risk")
+    if summary is not None:
+        factor, unit = units.of("biomass", summary[masses.split()])
+        summary = summary.assign(
+            **(factor * summary[masses.split()]), risk=summary.risk.map(percent)
+        )
+        caption = f"Weights: {unit.lower()}. Risk is the chance of ever being below the limit."
+        yield frame_table("Summary", summary, caption)
+
+
+def _per_recruit(folder: Folder, _units: Units) -> Iterator[Block]:
+    numbers = "a50 l50 f mean_f yield spawning_biomass share_of_unfished"
+    curves = folder.table(_PER_RECRUIT, "method", numbers)
+    if curves is None:
+        return
+    points = folder.table("ypr-points.csv", "method point", numbers)
+    yield _curves(curves, points)
+    if points is not None:
+        shown = points.drop(columns=["method", "a50", "l50"])
+        shown.insert(0, "curve", _curve_names(points))
+        caption = "Weights are in kg per recruit. A point is blank if the curve has none."
+        yield frame_table("Reference points", shown, caption)
+
+
+def _curve_names(rows: DataFrame) -> list[str]:
+    def name(row: DataFrame) -> str:
+        gear = row[["a50", "l50"]].dropna().iloc[:1]
+        return ", ".join([row.method, *(f"{key} {value:g}" for key, value in gear.items())])
+
+    return [name(row) for _, row in rows.iterrows()]
+
+
+def _curves(curves: DataFrame, points: DataFrame | None) -> Plot:
+    canvas, curves = (
+        Canvas(2, 2.2),
+        curves.assign(curve=_curve_names(curves)).sort_values("f", kind="stable"),
+    )
+    looks = styles(list(curves.curve.unique()))
+    for column, title in (("yield", "Yield"), ("spawning_biomass", "Spawning biomass")):
+        axes = canvas.panel(title, "Fishing mortality (per year)", "Per recruit (kg)")
+        for name, own in curves.groupby("curve", sort=False):
+            canvas.key(name, axes.plot(own.f, own[column], **looks[name]))
+        for point, marker in _POINT_MARKERS.items() if points is not None else ():
+            assert points is not None
+            own = points[points.point == point]
+            axes.plot(own.f, own[column], marker, color=INK, mfc="white", ms=5)
+            canvas.key(point, Line2D([], [], ls="", marker=marker, color=INK, mfc="white", ms=5))
+        from_zero(axes)
+    return canvas.plot("Per recruit,", "at equilibrium.")

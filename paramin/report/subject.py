@@ -1,0 +1,81 @@
+"""All that is read of one run. What cannot be read is left out, and the page says why."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from paramin.errors import InputError
+from paramin.fisheries.stored_run import StoredRun
+from paramin.objective import Floats
+from paramin.report.fish import Fish, Units, read_fish
+from paramin.report.folder import Folder
+from paramin.storage.files import DamagedError
+from paramin.storage.history import Table
+from paramin.storage.record import FitRecord
+from paramin.storage.segments import Segments
+from paramin_core.errors import ModelError
+
+
+@dataclass
+class Subject:
+    run: StoredRun
+    name: str
+    fish: Fish | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def open(cls, folder: Path, model: Path | None, name: str) -> "Subject":
+        run = StoredRun.open(folder, model)
+        subject = cls(run, name, warnings=list(run.warnings))
+        try:
+            subject.fish = read_fish(run)
+        except (InputError, ModelError) as error:
+            subject.warnings.append(
+                f"the stock and the data of {name} are not shown: {error}. "
+                "If the model as it was fitted is elsewhere, give its folder with --model"
+            )
+        if subject.fish and run.fit and not _reproduces(run.fit, subject.fish.scores):
+            subject.warnings.append(
+                f"the model of {name} now scores its best point differently, so the stock and "
+                "the fitted values shown may not be quite those that were fitted"
+            )
+        for path in run.study_files:
+            if not path.exists():
+                subject.warnings.append(f"{path} is missing; `paramin resume` writes it again")
+        return subject
+
+    @property
+    def units(self) -> Units:
+        return self.fish.units if self.fish else Units()
+
+    @cached_property
+    def history(self) -> Table | None:
+        if self.run.fit is None:
+            return None
+        try:
+            return self.run.fit.history.table(Segments(self.run.folder))
+        except DamagedError as damage:
+            self.warnings.append(f"the history of {self.name} is not shown: a segment is {damage}")
+            return None
+
+    @property
+    def folder(self) -> Folder:
+        return Folder(self.run.folder, self.warnings)
+
+
+def weighted_scores(fit: FitRecord) -> Floats:
+    return fit.weights * np.where(fit.weights != 0, fit.best.scores, 0.0)
+
+
+def score_shares(fit: FitRecord) -> Floats:
+    """Of the sum of sizes, which differs from the total only if a term is negative."""
+    sizes = np.abs(weighted_scores(fit))
+    return sizes / (sizes.sum() or 1.0)
+
+
+def _reproduces(fit: FitRecord, scores: Floats) -> bool:
+    used = fit.weights != 0
+    then, now = (fit.weights[used] * each[used] for each in (fit.best.scores, scores))
+    return bool(np.allclose(now, then, rtol=1e-6, atol=1e-6 * np.abs(then).sum()))
