@@ -50,7 +50,7 @@ def retro(batch: Batch, model: FishModel, setup: Setup, last_year: int, peels: i
     names = setup.parameters.names
     fixed = [(fit.name, names[index]) for fit in fits.values() for index in _fixed(base, fit)]
     findings.files["fixed.csv"] = table("fit parameter", fixed)
-    counts = ", ".join(f"{len(_fixed(base, fit))} {fit.name}" for fit in fits.values())
+    counts = ", ".join(f"{len(_fixed(base, fit))} in {fit.name!r}" for fit in fits.values())
     findings.summary.append(f"Parameters that no data inform, and that were fixed: {counts}.")
     if noted := [" ".join(key) for key in series[BASE].leading_keys if key in borrowed]:
         findings.summary.append(

@@ -161,6 +161,9 @@ class Batch:
         """Random numbers that depend on the run's seed and on `name` alone."""
         return np.random.default_rng(self._seed(f"random {name}"))
 
+    def can_afford(self, fits: int) -> bool:
+        return self._budget.share(fits) != 0
+
     def check_stop(self) -> None:
         """For a study to call during long work of its own."""
         if self._evaluator.stop.reason:

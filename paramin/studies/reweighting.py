@@ -135,7 +135,7 @@ class Reweighting:
     def _restart_beaten(self, now: Round, later: int) -> bool:
         """Restart boosted fits from better points until there are none. True if one gained."""
         gained = False
-        while rivals := self._rivals(now):
+        while (rivals := self._rivals(now)) and self._batch.can_afford(len(rivals) + later):
             tasks = [self._boosted_task(now, group, rival.point) for group, rival in rivals.items()]
             for (group, rival), new in zip(
                 rivals.items(), self._batch.run(tasks, later), strict=True
