@@ -93,7 +93,8 @@ def heat_map(shades: DataFrame, texts: DataFrame | None, title: str, caption: st
     width = min((WIDTH - left - 0.1) / columns, 1.1)
     height, is_upright = min(width, 0.25), top > width
     axes = canvas.sheet(rows * height + (top if is_upright else 0.25))
-    x, y = left + width * np.arange(columns + 1), height * np.arange(rows, -1, -1)
+    x = [left + width * column for column in range(columns + 1)]
+    y = [height * row for row in range(rows, -1, -1)]
     axes.pcolormesh(
         x, y, shades, cmap=_DIVERGING, vmin=-1, vmax=1, rasterized=shades.size > 4 * MANY_MARKS
     )
