@@ -61,6 +61,12 @@ def parameter_intervals(outcomes: Sequence[Outcome], level: float) -> Findings:
     findings = Findings({"intervals.csv": intervals}, [intervals])
     if len(replicates) * (1 - level) / 2 < _FEW_BEYOND:
         findings.warnings.append(f"{len(replicates)} replicates give only rough intervals")
+    is_still = given.free & np.isclose(points, points[0], rtol=1e-9, atol=0).all(axis=0)
+    if still := [given.names[index] for index in np.flatnonzero(is_still)]:
+        findings.warnings.append(
+            "these are on a bound or have no data, so their intervals of no width do not show "
+            f"certainty: {', '.join(still)}"
+        )
     return findings
 
 

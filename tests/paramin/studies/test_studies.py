@@ -100,6 +100,12 @@ def test_the_bootstrap_gives_the_standard_errors_of_a_regression(study):
         assert float(row["mean"]) == pytest.approx(float(row["estimate"]), abs=0.4 * error)
 
 
+def test_the_bootstrap_names_a_parameter_that_no_data_move(study, tmp_path):
+    (tmp_path / "ab").write_text((tmp_path / "ab").read_text() + "idle 1 0 2 1\n")
+    _, printed = study("line", "bootstrap --count 3")
+    assert "do not show certainty: idle\n" in printed
+
+
 def test_a_study_keeps_the_weights_of_a_reweighting(succeed, tmp_path):
     succeed("reweight lines.py:lines --params ab --out fitted")
     succeed("study starts fitted --count 1 --out out")
