@@ -1,4 +1,4 @@
-"""paramin check: every problem in a Gadget model at once, each with its file and line."""
+"""paramin check: every problem in a model at once, each with its file and line."""
 
 import argparse
 from pathlib import Path
@@ -6,6 +6,8 @@ from pathlib import Path
 from paramin.cli.models import DEFAULT_SEED, find_file
 from paramin.cli.options import add_model_options
 from paramin.cli.terminal import say
+from paramin.fisheries.age_objective import review_age_model
+from paramin_core.age.read import MAIN_FILE
 from paramin_core.checks.review import review
 from paramin_core.gadget.text.words import counted
 
@@ -18,7 +20,10 @@ def run(args: argparse.Namespace) -> int:
     folder = Path(args.model)
     params, main = find_file(args.params, "params", folder), find_file(args.main, "main", folder)
     seed = DEFAULT_SEED if args.seed is None else args.seed
-    found = review(folder, main.absolute() if main else "main", params, seed)
+    if (folder / MAIN_FILE).is_file():
+        found = review_age_model(folder, main, params, seed)
+    else:
+        found = review(folder, main.absolute() if main else "main", params, seed)
     # Errors come last, where they stay on the screen.
     for notice in sorted(found.notices, key=lambda notice: (notice.kind, notice.where)):
         say(f"{notice.where}: warning: {notice.message} [{notice.kind}]")

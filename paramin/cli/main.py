@@ -29,7 +29,7 @@ COMMANDS = {
     "ypr": "yield and spawning biomass per recruit, with Fmax and F0.1",
     "example": "list the examples, or write one out",
     "doctor": "check MPI, the ranks and the kernel cache",
-    "check": "list every problem in a Gadget model, with file and line",
+    "check": "list every problem in a model, with file and line",
     "report": "write a page about a run, or one that compares runs",
 }
 

@@ -22,6 +22,8 @@ from paramin_core.age.data import PENALTY, DataSet, Parameter
 from paramin_core.age.model import AgeModel
 from paramin_core.age.outputs import Outputs, simulate
 from paramin_core.age.read import read_age_model
+from paramin_core.checks.review import Review
+from paramin_core.errors import ModelError, Notice, Where
 from paramin_core.gadget.parameters import read_parameters
 from paramin_core.gadget.text.words import quoted, suggestion
 
@@ -38,10 +40,11 @@ class AgeObjective:
         parameters: Parameters,
         text: str = "",
         inputs: Mapping[str, bytes] | None = None,
-        warnings: Sequence[str] = (),
+        notices: Sequence[Notice] = (),
     ) -> None:
         self.model, self.parameters, self.text = model, parameters, text
-        self.inputs, self.warnings = dict(inputs or {}), list(warnings)
+        self.inputs, self.notices = dict(inputs or {}), list(notices)
+        self.warnings = [str(notice) for notice in notices]
         self.datasets: tuple[DataSet, ...] = model.spec.datasets
         self.components = tuple(
             Component(
@@ -110,14 +113,30 @@ def load_age_objective(
     """Without a parameter file, or where it has gaps, the model's own cold start applies."""
     files = read_age_model(folder, main)
     inputs = {**files.tables, "the model's TOML file": files.text.encode()}
-    warnings = [str(notice) for notice in files.notices]
+    notices = list(files.notices)
     parameters = files.model.parameters
     if params is not None:
-        parameters = _from_file(parameters, params, seed, inputs, warnings)
-    return AgeObjective(files.model, as_parameters(parameters), files.text, inputs, warnings)
+        parameters = _from_file(parameters, params, seed, inputs, notices)
+    return AgeObjective(files.model, _as_parameters(parameters), files.text, inputs, notices)
 
 
-def as_parameters(parameters: Sequence[Parameter]) -> Parameters:
+def review_age_model(folder: Path, main: Path | None, params: Path | None, seed: int) -> Review:
+    """Reading stops at the first error. With a parameter file, the model is also run."""
+    try:
+        objective = load_age_objective(folder, params, main, seed)
+    except ModelError as error:
+        return Review(error.problems, error.notices, was_run=False)
+    notices, where = objective.notices, Where(str(params))
+    scores = objective.evaluate(objective.parameters.values[np.newaxis]).scores[0] if params else ()
+    for data, score in zip(objective.datasets, scores, strict=False):
+        if score == np.inf:
+            notices.append(Notice(where, f"{data.name!r} has no finite score here", "population"))
+        elif data.name == "understocking" and score > 0:
+            notices.append(Notice(where, "the stock is too small for its landings", "population"))
+    return Review((), tuple(notices), was_run=params is not None)
+
+
+def _as_parameters(parameters: Sequence[Parameter]) -> Parameters:
     values, lower, upper = np.array([(p.value, p.lower, p.upper) for p in parameters], float).T
     free = np.array([parameter.is_free for parameter in parameters])
     names = tuple(parameter.name for parameter in parameters)
@@ -125,13 +144,17 @@ def as_parameters(parameters: Sequence[Parameter]) -> Parameters:
 
 
 def _from_file(
-    defaults: list[Parameter], path: Path, seed: int, inputs: dict[str, bytes], warnings: list[str]
+    defaults: list[Parameter],
+    path: Path,
+    seed: int,
+    inputs: dict[str, bytes],
+    notices: list[Notice],
 ) -> list[Parameter]:
     file = read_parameters(path, seed)
     if len(file.points) != 1:
         raise InputError(f"{path}: expected one point, found {len(file.points)}")
     inputs[f"--params {path.name}"] = file.content
-    warnings += map(str, file.notices)
+    notices += file.notices
     rows = {name.lower(): row for row, name in enumerate(file.names)}
     parameters, missing = [], []
     for default in defaults:
@@ -148,8 +171,10 @@ def _from_file(
     for row in rows.values():
         name = file.names[row]
         hint = suggestion(name, [default.name for default in missing])
-        warnings.append(f"{file.places[row]}: the model has no parameter {quoted(name)}{hint}")
+        message = f"the model has no parameter {quoted(name)}{hint}"
+        notices.append(Notice(file.places[row], message, "switch"))
     for default in missing:
         role = "is estimated from" if default.is_free else "stays at"
-        warnings.append(f"{path}: {default.name!r} is not given, so it {role} {default.value:g}")
+        message = f"{default.name!r} is not given, so it {role} {default.value:g}"
+        notices.append(Notice(Where(str(path)), message, "switch"))
     return parameters

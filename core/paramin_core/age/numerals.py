@@ -27,6 +27,10 @@ def parse(text: str, decimal: str) -> float | None:
     return None if value is None else value / scale
 
 
+def is_number(text: str) -> bool:
+    return parse(text, ".") is not None or parse(text, ",") is not None
+
+
 def marks_in_use(texts: Iterable[str]) -> list[str]:
     """The decimal marks that some number needs, that of most numbers first."""
     needs = {".": 0, ",": 0}

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ from paramin_core.native.table import Floats, Floats2, Ints
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")
-_NUMBERED = re.compile(r"(?:age|length|[axl])?[_.]?([0-9]+)(?:[.,]0+)?\+?")
+_NUMBERED = re.compile(r"(?:age|length|[axl])?[_.]?([0-9].*?)\+?")
 _TOTALS = ("total", "totals", "sum")
 
 _Row = tuple[int, list[str]]
@@ -87,6 +88,9 @@ def read_sheet(
     if not rows:
         raise ModelError.at(where, "no row of data follows the heading")
     _check_widths(rows, heading, where)
+    for position in (position for position, text in enumerate(heading) if not text):
+        if any(any(row[position:][:1]) for _, row in rows):
+            report.warn(where, "ignored", f"column {position + 1} has no heading, and is not used")
     used = _used_columns(heading, where, (*required, *optional), has_block, report)
     cells = [
         (Where(source.name, line), [row[i] if i < len(row) else "" for i in used.values()])
@@ -113,7 +117,8 @@ def _name(text: str) -> str:
 
 def _split(source: Source, delimiter: str) -> list[_Row]:
     text = source.text.replace("\t", " ") if delimiter == " " else source.text
-    lines = (line.strip(" \n") + "\n" for line in io.StringIO(text))
+    plain = unicodedata.normalize("NFKC", text)  # for full-width digits and narrow spaces
+    lines = (line.strip(" \n") + "\n" for line in io.StringIO(plain))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     rows, start = [], 1
     try:
@@ -127,23 +132,26 @@ def _split(source: Source, delimiter: str) -> list[_Row]:
 
 
 def _find_heading(source: Source, required: Sequence[str]) -> tuple[str, _Row, list[_Row]]:
-    best, nearest = 0, (1, [""])
+    """Of the rows that name the most columns, the first with numbers under it: a title has none."""
+    candidates = []
     for delimiter in _DELIMITERS:
         rows = _split(source, delimiter)
-        for position, (line, cells) in enumerate(rows[:-1] or rows):
-            found = len(set(required) & set(map(_name, cells)))
-            following = [text for _, row in rows[position + 1 : position + 3] for text in row]
-            has_numbers = any(numerals.marks_in_use([text + ".5"]) for text in following)
-            is_title = not has_numbers and len(rows) > position + 3
-            if found == len(required) and sum(map(bool, cells)) > 1 and not is_title:
-                return delimiter, rows[position], rows[position + 1 :]
-            if found > best:
-                best, nearest = found, (line, cells)
-    line, cells = nearest
-    found_text = f", found {words.listed(cells)}" if best else ""
-    raise ModelError.at(
-        Where(source.name, line), f"expected a heading with {words.listed(required)}{found_text}"
-    )
+        for position, (line, cells) in enumerate(rows):
+            names = [_name(cell) for cell in cells]
+            if columns := [names.index(name) for name in required if name in names]:
+                below = rows[position + 1][1] if position + 1 < len(rows) else []
+                has_number = any(map(numerals.is_number, below[columns[0] :][:1]))
+                has_number &= not set(required) & set(map(_name, below))
+                rank = (-len(columns), not has_number, len(cells) < 2, line)
+                candidates.append((rank, delimiter, position, rows))
+    expected = f"expected a heading with {words.listed(required)}"
+    if not candidates:
+        raise ModelError.at(Where(source.name, 1), expected)
+    rank, delimiter, position, rows = min(candidates, key=lambda candidate: candidate[0])
+    if -rank[0] < len(required):
+        line, cells = rows[position]
+        raise ModelError.at(Where(source.name, line), f"{expected}, found {words.listed(cells)}")
+    return delimiter, rows[position], rows[position + 1 :]
 
 
 def _is_data(row: _Row, file: str, report: Report) -> bool:
@@ -172,8 +180,9 @@ def _used_columns(
 ) -> dict[str | int, int]:
     used: dict[str | int, int] = {}
     for position, text in enumerate(heading):
-        number = _NUMBERED.fullmatch(_name(text)) if has_block else None
-        key = int(number[1]) if number and len(number[1]) < 5 else _name(text)
+        numbered = _NUMBERED.fullmatch(_name(text)) if has_block else None
+        number = words.whole_number(numbered[1].replace(",", ".")) if numbered else None
+        key = _name(text) if number is None else number
         if key in used:
             raise ModelError.at(where, f"the column {words.quoted(text)} appears twice")
         if isinstance(key, int) or key in names:

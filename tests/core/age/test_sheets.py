@@ -23,6 +23,7 @@ def read(text, decimal=None, encoding="utf-8", report=None):
         "Þorskur, aldur;;\r\n;;\r\nYear;Age 1;2+\r\n2000;0,5;1.200\r\n2001;NA;3\r\n;;\r\n",
         'sep=,\n"year","X1","X2"\n2000,"0,5","1 200"\n2001,#N/A,3\n',
         "Weight by age, year\n\n\tyear\t2 (kg)\t1 (kg)\n\t2000\t1,200.0\t50%\n\t2001\t3\t\n",
+        "year,1.0,2e+00\n2000.0,0.5,1200.0\n2001.0,,3.0\n",
         "year  1    2\n2000  5e-1 1200\n2001  NA   3\nSource: ours\n",
     ],
 )
@@ -69,9 +70,10 @@ def test_a_broken_table_is_refused_at_its_line(text, message):
 
 def test_what_is_left_out_is_reported():
     report = Report()
-    sheet = read("year,1,remark\n2000,4,good\nTotal,4,\n", report=report)
+    sheet = read("year,,1,remark\n2000,5,4,good\nTotal,,4,\n", report=report)
     assert sheet.block.tolist() == [[4]]
     assert sorted((n.where.line, n.kind) for n in report.notices) == [
+        (1, "ignored"),
         (1, "ignored"),
         (3, "dropped-rows"),
     ]

@@ -1,3 +1,4 @@
+import csv
 import json
 import pickle
 
@@ -8,7 +9,14 @@ from paramin import examples
 from paramin.examples.truth import compare
 from paramin.fisheries.age_objective import load_age_objective
 from paramin.fisheries.fish_model import FishModel
-from tests.support.age_models import CATCH_AT_AGE, SORFJORD, load, scores_at, write_coleraine
+from tests.support.age_models import (
+    CATCH_AT_AGE,
+    SORFJORD,
+    load,
+    scores_at,
+    write_coleraine,
+    write_model,
+)
 
 
 def test_a_cold_start_fits_at_least_as_well_as_coleraine(paramin, project, shared):
@@ -70,3 +78,26 @@ def test_a_misspelt_parameter_is_reported_and_the_default_is_used(tmp_path):
     assert (objective.parameters.values[0], objective.parameters.free[0]) == (0.3, True)
     assert "p:3: the model has no parameter 'initial2' (did you mean" in objective.warnings[0]
     assert any("'initial.2' is not given" in warning for warning in objective.warnings)
+
+
+def test_check_reviews_an_age_structured_model(paramin, project):
+    folder = write_model(project.folder / "cod", CATCH_AT_AGE)
+    rows = [f"{name} 1 0 9 1" for name in ("recruits.2000", "initial.2", "initial.3")]
+    (folder / "p").write_text("\n".join(["switch value lower upper optimise", *rows]))
+    status, output, _ = paramin("check", "cod", "--params", "p")
+    assert (status, "too small for its landings" in output) == (0, True)
+    write_model(folder, CATCH_AT_AGE, ("index.csv", "50", "-50"))
+    status, output, _ = paramin("check", "cod")
+    assert (status, "index.csv:2: error: expected 'index' above 0" in output) == (2, True)
+
+
+def test_the_papers_sensitivity_runs_are_five_different_fits(paramin, project):
+    examples.write("greenland-cod", project.folder / "cod", short=True)
+    assert paramin("fit", "cod", "--params", "params.start", "--out", "fit")[0] == 0
+    study = ("study", "sensitivity", "fit", "--scenarios", "scenarios.toml", "--out", "runs")
+    assert paramin(*study)[0] == 0
+    with (project.folder / "runs/fits.csv").open() as file:
+        scores = {row["fit"]: round(float(row["score"]), 3) for row in csv.DictReader(file)}
+    assert list(scores)[1:] == ["run02", "run04", "run10", "run12", "run20"]
+    assert len(set(scores.values())) == 6
+    assert scores["run02"] > scores["run04"]  # The same, with priors.

@@ -174,7 +174,7 @@ def _abundance(name: str, guess: float) -> Parameter:
 
 
 def _gear(name: str, ages: range, datasets: list[DataSet], biomass: float) -> tuple[Parameter, ...]:
-    """A start with a strong dome can settle on a stock of old fish that no gear sees."""
+    """The fleet's curve is held flat: with a dome, a fit can invent old fish that no gear sees."""
     by_name = {dataset.name: dataset for dataset in datasets}
     index, full = by_name.get(f"{name}_index"), ages[0] + len(ages) // 3
     if samples := by_name.get(f"{name}_ages"):
@@ -182,7 +182,7 @@ def _gear(name: str, ages: range, datasets: list[DataSet], biomass: float) -> tu
     shape = (
         Parameter(f"{name}.full", min(full + 0.5, ages[-1]), ages[0], ages[-1]),
         Parameter(f"{name}.left", 0.5, -4, 8),
-        Parameter(f"{name}.right", 6 if name == FLEET else 4, -4, 15),
+        Parameter(f"{name}.right", 15 if name == FLEET else 4, -4, 15, is_free=name != FLEET),
     )
     if index is None:
         return shape

@@ -59,7 +59,7 @@ def write(folder: Path, name: str, *, seed: int, short: bool) -> None:
             )
 
     cold_start = [
-        replace(p, value=PUBLISHED[p.name], is_free=False) if p.name == "commercial.right" else p
+        replace(p, value=PUBLISHED[p.name]) if p.name == "commercial.right" else p
         for p in read_age_model(folder).model.parameters
     ]
     synthetic.write_parameters(folder / "params.start", cold_start)
