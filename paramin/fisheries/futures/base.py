@@ -82,6 +82,13 @@ class Past:
     fishing_years: NDArray[np.int64]
     recent_fishing_mortality: float  # the mean of those years
 
+    @classmethod
+    def of(cls, span: range, yearly: Mapping[str, Floats], lag: int, outlook: Outlook) -> "Past":
+        years, mortality = np.array(span), yearly["fishing_mortality"]
+        is_recent = outlook.fished(years, mortality)
+        recent = years[is_recent], float(mortality[is_recent].mean())
+        return cls(years, yearly["recruits"], yearly["spawning_biomass"], lag, *recent)
+
     @property
     def recent_fishing(self) -> str:
         first, last = self.fishing_years[[0, -1]]

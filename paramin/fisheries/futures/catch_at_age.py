@@ -17,18 +17,9 @@ class CatchAtAgeFuture(Future):
         yearly, spec, stock = model.yearly(point), model.spec, model.stock
         self.ages, self.maturity = spec.ages, spec.maturity
         self.years = range(spec.years.stop, spec.years.stop + outlook.years)
-        years, mortality = np.array(spec.years), yearly["fishing_mortality"]
-        is_recent = outlook.fished(years, mortality)
-        self.past = Past(
-            years=years,
-            recruits=yearly["recruits"],
-            spawning_biomass=yearly["spawning_biomass"],
-            lag=max(spec.ages[0], 1),
-            fishing_years=years[is_recent],
-            recent_fishing_mortality=float(mortality[is_recent].mean()),
-        )
+        self.past = Past.of(spec.years, yearly, max(spec.ages[0], 1), outlook)
         self.survivors = stock.numbers[-1].copy()
-        self.weights = spec.weights[:-1][is_recent].mean(axis=0)
+        self.weights = spec.weights[self.past.fishing_years - spec.years[0]].mean(axis=0)
         self.half_year_survival = math.exp(-stock.mortality[0] / 2)
         self.selectivity = stock.fleet.selectivity.copy()
         if outlook.selection:

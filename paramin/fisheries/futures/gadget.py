@@ -1,10 +1,10 @@
 """The future of a Gadget model.
 
-New fleets repeat the recent pattern of the fitted ones, at a level that is set in the pause at the
-start of each year. Recruits join in the pause that follows growth, where Gadget adds its own.
+Fishing is set in the pause at the start of each year. Recruits join in the pause that follows
+growth, where Gadget adds its own.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from paramin.errors import InputError
 from paramin.fisheries.futures import gadget_extension as extension
 from paramin.fisheries.futures.base import Fishing, Future, Manager, Outlook, Past, Year
+from paramin.fisheries.futures.gadget_fleets import Fleets
 from paramin.fisheries.futures.gadget_history import Entry, Family, History, Removals, record
 from paramin.objective import Floats
 from paramin_core.gadget import spec as gadget
@@ -39,16 +40,13 @@ class GadgetFuture(Future):
         outputs = simulate(model, point, ("yearly", "spawning"))
         fishing_years = self._fishing_years(spec, outputs, outlook)
         history = record(model, point, self.family, fishing_years)
-        most_fished = history.mortality.sum(axis=0).argmax()
-        #: At that age, by step of the year.
-        self.recent_mortality = history.mortality[:, most_fished]
-        self.recent_demand = history.demand[:, most_fished]
+        longer = extension.extended(spec, outlook.years)
+        self.fleets = Fleets(longer, time.step_count, self.family, history, outlook.selection)
+        self.spec = self.fleets.spec
         self.spawning_shares = self._spawning_shares(spec, outputs)
         self.past = self._past(spec, outputs, history, fishing_years)
         self.spawns = any(_hatches(spec.stocks[index], time) for index in stocks)
         self.arrivals = self._arrivals(spec, history, outlook)
-        self.is_logistic = outlook.selection is not None
-        self.spec = self._with_fleets(extension.extended(spec, outlook.years), history, outlook)
         self._models: dict[bool, Model] = {}
 
     def prepare(self) -> None:
@@ -107,7 +105,7 @@ class GadgetFuture(Future):
             spawning_biomass=total("biomass" if self.warnings else "spawning_biomass"),
             lag=min((spec.stocks[x.stock].min_age + x.row for x in entries), default=0),
             fishing_years=np.array(fishing_years),
-            recent_fishing_mortality=self.recent_mortality.sum(),
+            recent_fishing_mortality=self.fleets.recent_mortality.sum(),
         )
 
     def _arrivals(
@@ -125,54 +123,6 @@ class GadgetFuture(Future):
             arrivals.append(_Arrival(entry, mean, intake.profile, persists))
         return arrivals
 
-    def _with_fleets(
-        self, spec: gadget.ModelSpec, history: History, outlook: Outlook
-    ) -> gadget.ModelSpec:
-        time, family = spec.time, self.family.stocks
-        # A linear fleet's amount is a rate a year, and is divided among the substeps.
-        per_rate = np.multiply(time.substeps, sum(time.step_lengths)) / time.step_lengths
-
-        def fleet(
-            like: int, kind: str, diet: Sequence[gadget.Suitability], pattern: Mapping
-        ) -> gadget.Fleet:
-            amounts = {
-                (step, area): gadget.Constant(
-                    amount * (per_rate[at - 1] if kind == "linear" else 1)
-                )
-                for (at, area), amount in pattern.items()
-                for step in range(self.fitted_steps, time.step_count)
-                if time.date(step)[1] == at
-            }
-            areas, where = tuple({area for _, area in pattern}), spec.fleets[like].where
-            one = gadget.Constant(1.0)
-            return gadget.Fleet("future", kind, areas, one, tuple(diet), None, amounts, where)
-
-        def diet(index: int, preys: Sequence[int]) -> list[gadget.Suitability]:
-            return [x for x in spec.fleets[index].suitabilities if x.prey in preys]
-
-        steady, by_rate = list[gadget.Fleet](), list[gadget.Fleet]()
-        for (index, prey), rates in history.rates.items():
-            added = fleet(index, "linear", diet(index, [prey]), rates)
-            (by_rate if prey in family else steady).append(added)
-        whole = sum(sum(catches.values()) for catches in history.catches.values())
-        by_catch = [
-            fleet(index, "total", diet(index, family), {k: x / whole for k, x in catches.items()})
-            for index, catches in history.catches.items()
-        ]
-        if selection := outlook.selection:
-            shape = (selection.steepness, selection.length(self.ages, history.lengths))
-            curve = gadget.Function(
-                "exponentiall50", tuple(map(gadget.Constant, shape)), spec.where
-            )
-            preys = [index for index in family if spec.stocks[index].prey]
-            areas = {area for index in preys for area in spec.stocks[index].areas}
-            pattern = {(at + 1, area): 1.0 for at in range(time.steps_per_year) for area in areas}
-            logistic = [gadget.Suitability(prey, curve, gadget.Constant(0.0)) for prey in preys]
-            by_rate = [fleet(0, "linear", logistic, pattern)]
-        first = len(spec.predators) + len(steady)
-        self.rate_fleets = range(first, first + len(by_rate))
-        return replace(spec, fleets=(*spec.fleets, *steady, *by_rate, *by_catch))
-
     def _model(self, hatches: bool) -> Model:
         if hatches not in self._models:
             stocks = list(self.spec.stocks)
@@ -186,7 +136,7 @@ class GadgetFuture(Future):
         hatches = manager.leaves_recruits_to_model
         model = self._model(hatches)
         # The rest of a last part year is fished and recruited as usual.
-        self._steer(model, first_year - 1, Fishing(self.past.recent_fishing_mortality))
+        self.fleets.steer(model, first_year - 1, Fishing(self.past.recent_fishing_mortality))
         usual = sum(x.mean for x in self.arrivals if x.entry.stock in self.family.stocks)
         scale, tally = 1.0, None
         for moment in model.walk(self.point):
@@ -197,7 +147,7 @@ class GadgetFuture(Future):
                 census = self.family.census(model)
                 if step == 1:
                     tally = _Tally(census, self._spawning_biomass(model))
-                    self._steer(model, year, manager.fishing(year, tally.spawning_biomass))
+                    self.fleets.steer(model, year, manager.fishing(year, tally.spawning_biomass))
                     scale = 1.0 if hatches else manager.recruits(year) / usual
                 continue
             recruits = self._recruit(model, step, scale, hatches)
@@ -213,36 +163,16 @@ class GadgetFuture(Future):
             for area in self.spec.stocks[index].areas
         )
 
-    def _steer(self, model: Model, year: int, fishing: Fishing) -> None:
-        """Set the allowance of each new fleet for the steps of one year."""
-        time, recent = self.spec.time, self.recent_mortality
-        substeps = np.array(time.substeps)
-        levels = -np.expm1(-recent / substeps * fishing.mortality / recent.sum())
-        if not self.is_logistic:
-            # What a substep asked for, if the whole step asked for the recent share.
-            left = np.sign(1 - self.recent_demand) * abs(1 - self.recent_demand) ** (1 / substeps)
-            levels = per(levels, 1 - left)
-        catches = np.full(len(levels), fishing.catch or 0.0)
-        steps = [time.index(year, step + 1) for step in range(time.steps_per_year)]
-        for (index, _), fleet in model.tables.named.fleets.items():
-            allowances = levels if index in self.rate_fleets else catches
-            for step, allowance in zip(steps, allowances, strict=True):
-                if index >= self.rate_fleets.start and step is not None:
-                    fleet.allowance_at[step] = allowance
-
     def _recruit(self, model: Model, step_of_year: int, scale: float, hatches: bool) -> float:
         """Add the step's recruits, and count those of the family."""
         shoals, family = model.tables.named.shoals, self.family.stocks
         count = sum(shoal.recruits.sum() for (stock, _), shoal in shoals.items() if stock in family)
         for arrival in self.arrivals:
             entry, is_ours = arrival.entry, arrival.entry.stock in family
-            if entry.step_of_year == step_of_year and (
-                arrival.persists or (is_ours and not hatches)
-            ):
-                number, shoal = (
-                    arrival.mean * (scale if is_ours else 1),
-                    shoals[entry.stock, entry.area],
-                )
+            is_added = arrival.persists or (is_ours and not hatches)
+            if is_added and entry.step_of_year == step_of_year:
+                number = arrival.mean * (scale if is_ours else 1)
+                shoal = shoals[entry.stock, entry.area]
                 shoal.numbers[entry.row] += number * arrival.profile[0]
                 shoal.biomass[entry.row] += number * arrival.profile[1]
                 count += number * is_ours

@@ -21,16 +21,7 @@ class SorfjordFuture(Future):
         yearly, spec = model.yearly(point), model.spec
         self.ages, self.recruits_per_spawner = spec.ages, spec.recruits_per_spawner
         self.years = range(spec.years.stop, spec.years.stop + outlook.years)
-        years, mortality = np.array(spec.years), yearly["fishing_mortality"]
-        is_recent = outlook.fished(years, mortality)
-        self.past = Past(
-            years=years,
-            recruits=yearly["recruits"],
-            spawning_biomass=yearly["spawning_biomass"],
-            lag=spec.ages[0],
-            fishing_years=years[is_recent],
-            recent_fishing_mortality=float(mortality[is_recent].mean()),
-        )
+        self.past = Past.of(spec.years, yearly, spec.ages[0], outlook)
         if self.recruits_per_spawner:
             self.relation = self._proportional
         self.model = Sorfjord(_one_year(spec))

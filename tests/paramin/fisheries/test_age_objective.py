@@ -24,6 +24,10 @@ def test_a_cold_start_fits_at_least_as_well_as_coleraine(paramin, project, share
     assert paramin("fit", "cod", "--out", "fit")[0] == 0
     status = json.loads(paramin("status", "fit", "--json")[1])
     assert status["best_score"] <= 6.63272 - 412.003 - 254.033
+    fitted = load_age_objective(project.folder / "cod", project.folder / "fit/params.out")
+    fitted.model.run(fitted.parameters.values)
+    rates = np.loadtxt(project.folder / "cod/expected_harvest_rate.csv", delimiter=",", skiprows=1)
+    np.testing.assert_allclose(fitted.model.stock.harvest_rate, rates[:, 1], rtol=0.1)
 
 
 @pytest.mark.parametrize(("name", "noise"), [("greenland-cod", 0.4), ("sorfjord", 0.2)])
