@@ -3,7 +3,6 @@
 import argparse
 import statistics
 from collections.abc import Callable
-from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import psutil
 
 from paramin.bench import scaling
 from paramin.bench.evaluation import evaluation_costs
-from paramin.bench.peer import GADGET_SEARCH, Peer, gadget_peer
+from paramin.bench.peer import GADGET_SEARCH, Peer
 from paramin.bench.race import our_curve, write_race
 from paramin.bench.search import evaluations_to_score, rounds_to_score
 from paramin.cli.models import Model, load_model
@@ -46,20 +45,19 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             f"{args.params}: no parameter has optimise 1, so no optimiser can be timed"
         )
-    with ExitStack() as stack:
-        peer = stack.enter_context(_peer(args, model)) if args.gadget else None
-        for measure in measures:
-            _MEASURES[measure](args, model, peer)
+    peer = _peer(args, model) if args.gadget else None
+    for measure in measures:
+        _MEASURES[measure](args, model, peer)
     return 0
 
 
-def _peer(args: argparse.Namespace, model: Model) -> AbstractContextManager[Peer]:
+def _peer(args: argparse.Namespace, model: Model) -> Peer:
     from paramin.fisheries.gadget_objective import GadgetObjective
 
     if not isinstance(model.objective, GadgetObjective):
         raise InputError(f"--gadget belongs to Gadget models, and {args.model} is not one")
     files = model.objective.model.spec.files
-    return gadget_peer(args.gadget, files, next(iter(files)), model.objective.parameters)
+    return Peer(args.gadget, files, next(iter(files)), model.objective.parameters)
 
 
 def _evaluation(_args: argparse.Namespace, model: Model, peer: Peer | None) -> None:

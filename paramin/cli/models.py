@@ -115,6 +115,19 @@ def _load_python(source: Source) -> Loaded:
     return Loaded(wrapper(named, given.parameters), inputs, given.warnings)
 
 
+def _load_program(source: Source) -> Loaded:
+    from paramin.cli.programs import read_description
+    from paramin.external.program import ProgramObjective
+
+    if source.main:
+        raise InputError(f"--main belongs to Gadget models, and {source.model} is not one")
+    path, inputs = Path(source.model), dict[str, bytes]()
+    given = read_parameter_file(_required_params(source), source.seed, inputs)
+    description = read_description(path, given.parameters)
+    inputs |= {**description.files, path.name: path.read_bytes()}
+    return Loaded(ProgramObjective(description, given.parameters), inputs, given.warnings)
+
+
 @dataclass(frozen=True)
 class ParameterFile:
     parameters: Parameters
@@ -134,6 +147,7 @@ def read_parameter_file(path: Path, seed: int, inputs: dict[str, bytes]) -> Para
 #: The first kind of model whose test MODEL passes is the one loaded.
 LOADERS: tuple[tuple[Callable[[str], object], Callable[[Source], Loaded]], ...] = (
     (re.compile(r".+\.py:\w+", re.DOTALL).fullmatch, _load_python),
+    (lambda model: model.endswith(".toml") and Path(model).is_file(), _load_program),
     (lambda model: Path(model, "model.toml").is_file(), _load_age),
     (lambda model: Path(model).is_dir(), _load_gadget),
 )
@@ -147,7 +161,7 @@ def _loader(model: str) -> tuple[Callable[[Source], Loaded], Path]:
         if accepts(model):
             return load, path if path.is_dir() else path.parent
     found = "a file" if path.exists() else "nothing of that name"
-    raise InputError(f"{model}: expected a model's folder or file.py:name, found {found}")
+    raise InputError(f"{model}: expected a model's folder, file.py:name or program.toml, found {found}")
 
 
 def find_file(name: Path | str | None, option: str, folder: Path) -> Path | None:

@@ -45,7 +45,7 @@ def positive_number(text: str) -> int:
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a Gadget model's folder, or file.py:name")
+    add("model", metavar="MODEL", help="a model's folder, file.py:name or program.toml")
     add("--params", type=Path, metavar="F", help="the parameter file: values, bounds, free flags")
     add("--main", type=Path, metavar="F", help="the model's main file (default: main)")
     add("--seed", type=whole_number, metavar="S", help="decides everything that is random")

@@ -61,8 +61,9 @@ class StoredRun:
     @property
     def is_python(self) -> bool:
         """Loading such a model runs its author's code."""
-        file, _, name = str(self.record.options["model"]).rpartition(":")
-        return file.endswith(".py") and name.isidentifier()
+        model = str(self.record.options["model"])
+        file, _, name = model.rpartition(":")
+        return (file.endswith(".py") and name.isidentifier()) or model.endswith(".toml")
 
     @cached_property
     def model(self) -> Model:

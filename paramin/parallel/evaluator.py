@@ -65,6 +65,11 @@ class Cost:
         self.seconds += 0.2 * (seconds - self.seconds)
 
 
+def takes_whole_batches(objective: Objective) -> bool:
+    """An objective says so if every call has a large cost of its own, like starting a program."""
+    return getattr(objective, "takes_whole_batches", False)
+
+
 def evaluate_checked(objective: Objective, points: Floats, residuals: bool) -> Evaluations:
     """Evaluate, and refuse results of a shape that NumPy would silently stretch to fit."""
     results = objective.evaluate(points, residuals=residuals)
@@ -171,6 +176,8 @@ class Evaluator:
     def _largest_chunk(self, work: Work) -> int:
         cost = self._costs.get(id(work.objective))
         size = CHUNK_SECONDS / cost.seconds if cost else 1.0
+        if takes_whole_batches(work.objective):
+            size = len(work.points)
         if work.residuals is not None:
             size = min(size, CHUNK_BYTES / (8 * work.residuals.shape[1] + 1))
         return max(1, int(size))

@@ -16,7 +16,7 @@ from mpi4py import MPI
 from paramin.errors import RunError
 from paramin.objective import Floats, Objective
 from paramin.parallel.doorbell import Doorbell
-from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Cost, Evaluator
+from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Cost, Evaluator, takes_whole_batches
 from paramin.parallel.protocol import BURST, FAILED, TEXT_BYTES, Tag, decode, pause, pump
 from paramin.parallel.stop import Abandoned, Stop
 
@@ -170,6 +170,8 @@ class MpiEvaluator(Evaluator):
         backlogs = [peer.backlog(now, cost) for peer in self._peers]
         share = (self._waiting + sum(backlogs)) / (len(self._peers) + joins_in)
         size = _chunk_size(share, cost)
+        if takes_whole_batches(self._queue[0].work.objective):
+            size = math.ceil(share)
         # Rank 0 keeps the last point, which is quicker evaluated than sent.
         for index, peer in enumerate(self._peers):
             if not peer.chunks and self._waiting > joins_in:

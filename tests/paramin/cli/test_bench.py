@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from paramin.bench.peer import gadget_peer
+from paramin.bench.peer import Peer
 from paramin.bench.race import write_race
 from paramin.errors import RunError
 from paramin.examples import write
@@ -56,8 +56,7 @@ def test_the_peer_is_asked_in_gadgets_own_terms(paramin, project, shrimp):
     folder = project.folder / "shrimp"
     objective = load_gadget_objective(folder, folder / "params.true", None, 1)
     program = str(Path(sys.executable).with_name("paramin-gadget"))
-    with gadget_peer(program, objective.model.spec.files, "main", objective.parameters) as peer:
-        score = peer.score()
+    score = Peer(program, objective.model.spec.files, "main", objective.parameters).score()
     scores = objective.evaluate(objective.parameters.values[np.newaxis]).scores[0]
     assert score == pytest.approx(scores @ [x.weight for x in objective.components])
 
@@ -65,8 +64,8 @@ def test_the_peer_is_asked_in_gadgets_own_terms(paramin, project, shrimp):
 def test_a_peer_that_fails_is_reported():
     none = np.zeros(0)
     parameters = Parameters((), none, none, none, none > 0)
-    with gadget_peer("false", {"main": b""}, "main", parameters) as peer, pytest.raises(RunError):
-        peer.score()
+    with pytest.raises(RunError, match="failed on this model"):
+        Peer("false", {"main": b""}, "main", parameters).score()
 
 
 def test_the_race_table_keeps_each_improvement_and_the_end(tmp_path):
