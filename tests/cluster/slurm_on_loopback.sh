@@ -30,6 +30,8 @@ node_is_idle() { [ "$(sinfo -h -o %t 2>/dev/null)" = idle ]; }
 queue_is_empty() { [ -z "$(squeue -h)" ]; }
 
 start_slurm() {
+    # A killed MPICH job leaves shared memory behind, and job numbers start again here each time.
+    mount -t tmpfs none /dev/shm
     ip link set lo up
     ip address add 127.0.0.2/8 dev lo # With 127.0.0.1 alone, the resolver thinks IPv4 is off.
     chmod 755 .
