@@ -16,6 +16,7 @@ demo: setup
 	$(BIN)/paramin example icelandic-cod demo/model
 	$(BIN)/paramin fit demo/model --params params.start --out demo/run -n 2
 	$(BIN)/paramin example --compare demo/model demo/run
+	$(BIN)/paramin report demo/run
 
 test: setup
 	$(BIN)/pytest

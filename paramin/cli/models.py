@@ -161,7 +161,9 @@ def _loader(model: str) -> tuple[Callable[[Source], Loaded], Path]:
         if accepts(model):
             return load, path if path.is_dir() else path.parent
     found = "a file" if path.exists() else "nothing of that name"
-    raise InputError(f"{model}: expected a model's folder, file.py:name or program.toml, found {found}")
+    raise InputError(
+        f"{model}: expected a model's folder, file.py:name or program.toml, found {found}"
+    )
 
 
 def find_file(name: Path | str | None, option: str, folder: Path) -> Path | None:

@@ -23,10 +23,12 @@ def read_description(path: Path, parameters: Parameters) -> Description:
     form = settings.choice("format", tuple(FORMATS), "table")
     takes_batches = settings.choice("batch", (True, False), False)
     seconds = settings.positive("time_limit")
-    files = _copied(settings, folder)
+    files, weights = _copied(settings, folder), {}
     if "gadget_main" in settings:
         main = settings.text("gadget_main")
-        files |= read_model(folder, main, printers=False).files
+        spec = read_model(folder, main, printers=False)
+        files |= spec.files
+        weights = {component.name: component.weight for component in spec.components}
         files[main] = without_printers(files[main])
     settings.refuse_unknown_keys()
 
@@ -40,7 +42,7 @@ def read_description(path: Path, parameters: Parameters) -> Description:
             f"{widest:g}: narrow the bounds, or set batch = false",
         )
     command[0] = _program(settings, command[0], folder, files)
-    return Description(str(path), tuple(command), form, seconds, takes_batches, files)
+    return Description(str(path), tuple(command), form, seconds, takes_batches, files, weights)
 
 
 def _names(

@@ -29,6 +29,8 @@ class Description:
     takes_batches: bool
     #: For each rank's scratch folder. They travel with this, so other ranks need no shared disk.
     files: Mapping[str, bytes]
+    #: By component, where they are known to more digits than the program prints.
+    weights: Mapping[str, float]
 
 
 class _Failure(Exception):
@@ -44,9 +46,11 @@ class ProgramObjective:
         self._scratch: Scratch | None = None
         self._failed_lately: list[bool] = []
         try:
-            self.components = self._run(parameters.values[np.newaxis]).components
+            found = self._run(parameters.values[np.newaxis]).components
         except _Failure as failure:
             raise InputError(f"{description.name}: at the starting point, {failure}") from None
+        weights = description.weights
+        self.components = tuple(replace(x, weight=weights.get(x.name, x.weight)) for x in found)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_scratch": None}
