@@ -28,6 +28,9 @@ from paramin_core.tables.slots import Slots
 #: A variable of the model, a plain number, or the slot to read on each step.
 Coefficient = gadget.Variable | float | Ints
 
+#: Orders the moves between stocks within a step.
+Turn = tuple[int, ...]
+
 
 @dataclass(frozen=True)
 class Movement:
@@ -75,6 +78,7 @@ class Builder:
         self.tags: dict[tuple[int, int, int], Tags] = {}  # experiment, stock, area
         self.tag_cells: dict[tuple[int, int], Floats3] = {}  # experiment, stock
         self.carries_tags_at: dict[int, dict[int, Flags]] = {}  # stock -> experiment -> when
+        self.tags_arrive: dict[tuple[int, int], tuple[int, Turn]] = {}  # experiment, stock
 
     def never(self) -> Flags:
         return ~self.always

@@ -15,6 +15,7 @@ from paramin_core.processes.transfer import Destination, Purpose, Tagged, TagRou
 from paramin_core.tables.builder import Builder, Movement, mid_lengths
 from paramin_core.tables.grids import sharing
 from paramin_core.tables.stocks import length_profile
+from paramin_core.tables.tagging import experiment_count, turn
 
 _PURPOSES = {"maturation": Purpose.MATURATION, "spawning": Purpose.BIRTH}
 
@@ -45,7 +46,7 @@ def _transfer(
             shoal=builder.shoals[target.stock, area],
             ratio=builder.slots.of(target.ratio),
             regrid=builder.regrid(sharing, grid, builder.spec.stocks[target.stock].grid),
-            routes=_tag_routes(builder, stock, target.stock, area, tagged),
+            routes=_tag_routes(builder, process, source, target.stock, tagged) if tagged else [],
         )
         for target in targets
     ]
@@ -63,15 +64,17 @@ def _transfer(
     return transfer
 
 
-def _experiment_count(builder: Builder, stock: int) -> np.ndarray:
-    return sum(builder.carries_tags_at.get(stock, {}).values(), np.zeros(builder.step_count))
-
-
 def _tag_routes(
-    builder: Builder, source: int, target: int, area: int, tagged: dict[int, Tagged]
+    builder: Builder, process: str, source: tuple[int, int], target: int, tagged: dict[int, Tagged]
 ) -> list[TagRoute]:
+    stock, area = source
     # Gadget drops all of the tags when the receiving stock knows of fewer experiments.
-    is_ready = _experiment_count(builder, source) <= _experiment_count(builder, target)
+    now = turn(process, area, stock)
+    is_ready = experiment_count(builder, stock, now) <= experiment_count(builder, target, now)
+    # It looks for them at the area's place in the receiving stock's list, not the source's.
+    areas, place = builder.spec.stocks[stock].areas, builder.spec.stocks[target].areas.index(area)
+    if place < len(areas) and areas[place] != area:
+        return []
     return [
         TagRoute(
             leaving=leaving.numbers,
@@ -116,9 +119,10 @@ def add_straying(builder: Builder, index: int, stock: gadget.Stock) -> None:
     targets = straying.targets
     receivers = [builder.spec.stocks[target.stock] for target in targets]
     ages = range(min(x.min_age for x in receivers), max(x.max_age for x in receivers) + 1)
-    # While a stock carries tags, Gadget leaves the oldest age behind.
-    age_count_at = len(ages) - (_experiment_count(builder, index) > 0)
     for area in dict.fromkeys(straying.areas):
+        # While a stock carries tags, Gadget leaves the oldest age behind.
+        before_strays_arrive = turn("straying", area, -1)
+        age_count_at = len(ages) - (experiment_count(builder, index, before_strays_arrive) > 0)
         departure = Departure(
             shoal=builder.shoals[index, area],
             proportion=builder.selection(straying.proportion, stock.grid.mids, True),

@@ -1,34 +1,60 @@
 """Tables for tagging experiments: which stocks carry whose tags, and when."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
 from paramin_core.native.regrid import regrid_from
 from paramin_core.native.rows import padded, zeros
-from paramin_core.native.table import Flags, Floats2
+from paramin_core.native.table import Flags, Floats2, Ints
 from paramin_core.processes.shoal import Tags
 from paramin_core.processes.tagging import Exposure, Release
-from paramin_core.tables.builder import Builder
+from paramin_core.tables.builder import Builder, Turn
 from paramin_core.tables.grids import membership
 from paramin_core.tables.migration import migrates_at
 
 
-def _exits(stock: gadget.Stock) -> Iterator[tuple[list[int], tuple[int, ...]]]:
-    """The stocks that each process leads to, and its steps of the year."""
-    if stock.transition:
-        yield [x.stock for x in stock.transition.targets], (stock.transition.step_of_year,)
-    for process in (stock.maturity, stock.straying):
-        if process:
-            yield [x.stock for x in process.targets], process.steps_of_year
+@dataclass(frozen=True)
+class _Exit:
+    process: str
+    targets: list[int]
+    steps_of_year: tuple[int, ...]
+    areas: tuple[int, ...]
+
+
+def _exits(stock: gadget.Stock) -> Iterator[_Exit]:
+    def stocks(targets: Sequence[gadget.Target]) -> list[int]:
+        return [target.stock for target in targets]
+
+    if x := stock.transition:
+        yield _Exit("transition", stocks(x.targets), (x.step_of_year,), stock.areas)
+    if y := stock.maturity:
+        yield _Exit("maturation", stocks(y.targets), y.steps_of_year, stock.areas)
+    if (z := stock.straying) and z.areas:
+        yield _Exit("straying", stocks(z.targets), z.steps_of_year, z.areas)
+
+
+def turn(process: str, area: int, stock: int) -> Turn:
+    """Areas take turns at maturation and straying, and then at transition."""
+    return process == "transition", area, process == "straying", stock
+
+
+def experiment_count(builder: Builder, stock: int, by: Turn) -> Ints:
+    """On each step, how many experiments a stock knows of when that turn comes."""
+    count = np.zeros(builder.step_count, dtype=np.int64)
+    for experiment, carries_at in builder.carries_tags_at.get(stock, {}).items():
+        count += carries_at
+        step, arrival = builder.tags_arrive.get((experiment, stock), (0, by))
+        count[step] -= arrival > by
+    return count
 
 
 def recaptured_stocks(spec: gadget.ModelSpec, experiment: gadget.Tagging) -> list[int]:
     """Gadget lists a stock again, and so counts it twice, if no earlier exit leads elsewhere."""
     listed, earlier = [experiment.stock], set[int]()
-    for targets, _ in _exits(spec.stocks[experiment.stock]):
+    for targets in (x.targets for x in _exits(spec.stocks[experiment.stock])):
         listed += [target for target in targets if earlier <= {target} or target not in listed]
         earlier.update(targets)
     return listed
@@ -39,24 +65,28 @@ def is_running_at(builder: Builder, experiment: gadget.Tagging) -> Flags:
     return has_begun & (builder.years <= experiment.end_year)
 
 
-def _carriers(builder: Builder, experiment: gadget.Tagging) -> dict[int, Flags]:
+def _carriers(builder: Builder, index: int, experiment: gadget.Tagging) -> dict[int, Flags]:
     """When each stock carries the tags. They are removed on the step numbered like the last."""
     time, steps = builder.spec.time, np.arange(builder.step_count)
     first, last = experiment.release_step.min(), time.index(experiment.end_year, time.last_step)
     in_force = (steps >= first) & (steps <= (steps[-1] if last is None or last < first else last))
     carriers = {experiment.stock: in_force}
-    for targets, steps_of_year in _exits(builder.spec.stocks[experiment.stock]):
+    for way in _exits(builder.spec.stocks[experiment.stock]):
         # Gadget introduces the tags to another stock only before the experiment's last year.
-        leaves_at = in_force & builder.on(steps_of_year) & (builder.years < experiment.end_year)
+        leaves_at = in_force & builder.on(way.steps_of_year) & (builder.years < experiment.end_year)
         since = in_force & np.logical_or.accumulate(leaves_at)
-        for target in targets:
+        arrival = int(since.argmax()), turn(way.process, min(way.areas), experiment.stock)
+        for target in way.targets:
             carriers[target] = since | carriers.get(target, since)
+            if since.any() and target != experiment.stock:
+                key = index, target
+                builder.tags_arrive[key] = min(arrival, builder.tags_arrive.get(key, arrival))
     return carriers
 
 
 def add_experiment(builder: Builder, index: int, experiment: gadget.Tagging) -> None:
     first_step = int(experiment.release_step.min())
-    for carrier, carries_at in _carriers(builder, experiment).items():
+    for carrier, carries_at in _carriers(builder, index, experiment).items():
         stock = builder.spec.stocks[carrier]
         builder.carries_tags_at.setdefault(carrier, {})[index] = carries_at
         cells = builder.remember(zeros(len(stock.areas), len(stock.ages), len(stock.grid)))
