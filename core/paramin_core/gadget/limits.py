@@ -21,5 +21,6 @@ MVN_LAG = 1_000
 PRECISION = 100
 WHOLE_NUMBER = 10**9  # a year, for one
 CELLS = 20_000_000  # in any one table that a model implies
+TABLE_BYTES = 4 * 10**9  # of all the tables of one simulation
 
 PROBLEMS_PER_FILE = 20  # the rest are not listed

@@ -21,6 +21,7 @@ from paramin_core.tables.comparisons import Part
 from paramin_core.tables.growth import add_growth
 from paramin_core.tables.indices import survey_indices
 from paramin_core.tables.migration import add_migration
+from paramin_core.tables.size import check_size
 from paramin_core.tables.stomachs import stomach_contents
 from paramin_core.tables.tagging import add_experiment
 
@@ -68,6 +69,7 @@ class Tables:
 
 
 def assemble(spec: gadget.ModelSpec, max_share: float) -> Tables:
+    check_size(spec)
     builder = Builder(spec)
     initial = _add_ecosystem(builder)
     parts = [_COMPONENTS[type(x)](builder, index, x) for index, x in enumerate(spec.components)]

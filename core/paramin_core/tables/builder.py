@@ -162,6 +162,16 @@ class Builder:
             latest=np.zeros(len(variables)),
         )
 
+    def from_step(self, formulas: Sequence[gadget.Formula], step: int) -> Coefficients:
+        """Coefficients that never change, at a cost that does not grow with the run."""
+        return Coefficients(
+            slots=self.slots.of_all(formulas, step)[None],
+            period_at=self._one_period,
+            counts=[],
+            values=np.zeros(len(formulas)),
+            latest=np.zeros(len(formulas)),
+        )
+
     def slot_at(self, variable: Coefficient, consulted_at: Flags) -> int | Ints:
         if isinstance(variable, np.ndarray):
             return variable

@@ -1,7 +1,7 @@
 """Tables for the fish themselves: shoals, their deaths, and the cohorts that found them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from paramin_core.processes.coefficients import Coefficients
 from paramin_core.processes.cohorts import Cohort, Form, LengthProfile
 from paramin_core.processes.mortality import Mortality
 from paramin_core.processes.shoal import Shoal
-from paramin_core.tables.builder import Builder, Coefficient, mid_lengths
+from paramin_core.tables.builder import Builder, mid_lengths
 from paramin_core.tables.grids import sharing
 
 
@@ -64,9 +64,6 @@ def cohorts(
         shoal = builder.shoals[index, area]
         return Cohort(shoal=shoal, age=age - stock.min_age, amount=amount, profile=profile)
 
-    def from_step(variables: Sequence[Coefficient], step: int) -> Coefficients:
-        return builder.coefficients(variables, np.arange(builder.step_count) == step)
-
     weights = np.ones(len(block.grid))
     if block.form == "normalcond" and stock.reference_weights:
         weights = stock.reference_weights.at(block.grid.mids)
@@ -76,7 +73,12 @@ def cohorts(
         shape = (row.mean_length, row.stddev, a, b, block.stddev_multiplier)
         if shape not in profiles:
             profiles[shape] = length_profile(
-                builder, Form.NORMAL, from_step(shape, row.step), weights, block.grid, stock.grid
+                builder,
+                Form.NORMAL,
+                builder.from_step(shape, row.step),
+                weights,
+                block.grid,
+                stock.grid,
             )
         amount = builder.slots.of(row.factor, row.step)
         yield row.step, row.area, cohort(row.area, row.age, amount, profiles[shape])
@@ -85,12 +87,12 @@ def cohorts(
     for cell in block.counted:
         counted[cell.step, cell.area, cell.age].append(cell)
     for (step, area, age), cells in counted.items():
-        numbers: list[Coefficient] = [0.0] * len(block.grid)
+        numbers: list[gadget.Formula] = [gadget.Constant(0.0)] * len(block.grid)
         weights = np.zeros(len(block.grid))
         for cell in cells:
             numbers[cell.length], weights[cell.length] = cell.number, cell.weight
         profile = length_profile(
-            builder, Form.COUNTED, from_step(numbers, step), weights, block.grid, stock.grid
+            builder, Form.COUNTED, builder.from_step(numbers, step), weights, block.grid, stock.grid
         )
         yield step, area, cohort(area, age, builder.slots.one, profile)
 
