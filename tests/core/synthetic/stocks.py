@@ -250,9 +250,13 @@ def _diffusion(draft, stock):
     ]
 
 
+def _overlap(stock, other):
+    return max(stock.edges[0], other.edges[0]) < min(stock.edges[-1], other.edges[-1])
+
+
 def _later_stocks(draft, stock):
     later = draft.stocks[draft.stocks.index(stock) + 1 :]
-    return [other for other in later if set(stock.areas) <= set(other.areas)]
+    return [x for x in later if set(stock.areas) <= set(x.areas) and _overlap(stock, x)]
 
 
 def _targets(draft, stock, process, candidates):
@@ -311,7 +315,7 @@ def _straying(draft, stock):
     hosts = [
         other
         for other in draft.stocks
-        if other is not stock and set(areas) <= set(other.areas)
+        if other is not stock and set(areas) <= set(other.areas) and _overlap(stock, other)
         if draft.careless or set(other.ages) <= set(stock.ages)
     ]
     if not hosts:
