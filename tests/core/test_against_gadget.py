@@ -51,19 +51,14 @@ def resting_on_traces(model, point):
         for prey in preys
         if not moment.at_start
     ]
-    return {
-        index
-        for index, parts in enumerate(model.tables.parts)
-        for part in parts
-        if any(is_fished_out)
-        or (hasattr(part.table, "sampler") and has_traces(sampled_amounts(part.table)))
-    }
-
-
-def sampled_amounts(table):
-    if hasattr(table, "deviations"):  # its history holds means, so look at the last sample
-        return table.sampler.cells
-    return table.comparison.history if hasattr(table, "comparison") else table.modelled
+    found = set()
+    for index, component in enumerate(model.spec.components):
+        # These take shares within a cell, however little it holds.
+        divides = component.type in ("catchdistribution", "stockdistribution")
+        parts = model.tables.parts[index] if divides else []
+        if any(is_fished_out) or any(has_traces(x.table.comparison.history) for x in parts):
+            found.add(index)
+    return found
 
 
 @pytest.mark.parametrize(("seed", "digest", "scores"), stored_rows())

@@ -12,7 +12,7 @@ from paramin_core.native.table import Flags, Floats2, Ints
 from paramin_core.processes.shoal import Tags
 from paramin_core.processes.tagging import Exposure, Release
 from paramin_core.tables.builder import Builder, Turn
-from paramin_core.tables.grids import membership
+from paramin_core.tables.grids import is_finer, sharing
 from paramin_core.tables.migration import migrates_at
 
 
@@ -116,8 +116,10 @@ def _reporting(
     if grid.dl == prey.grid.dl:
         edges = grid.minimum + grid.dl * np.arange(groups + 1)
         grid = replace(grid, edges=edges, mids=edges[:-1] + grid.dl / 2)
+    elif is_finer(prey.grid, grid) and groups > len(grid):
+        grid = carrier.grid  # here it reads outside an array
     matrix = np.zeros((groups, len(prey.grid)))
-    matrix[: len(grid)] = membership(grid, prey.grid)[:groups]
+    matrix[: len(grid)] = sharing(grid, prey.grid)[:groups]
     return matrix
 
 

@@ -146,12 +146,17 @@ def _carriers(stock):
 def _can_be_tagged(stock):
     """Gadget stops if two processes take tags to different stocks.
 
-    It crashes if a receiving stock lists one of the source's areas too far down.
+    It crashes if a receiving stock lists one of the source's areas too far down, and reads stray
+    memory if that stock is caught on a finer grid than the source's and has more groups.
     """
     processes = [process for process in stock.exits if process != "spawning"]
     carriers = _carriers(stock)
     if any(set(x.areas[: len(stock.areas)]) != set(stock.areas) for x in carriers):
         return False
+    for x in carriers:
+        is_finer = x.prey_edges[1] - x.prey_edges[0] < stock.edges.step
+        if is_finer and len(x.edges) > len(stock.edges):
+            return False
     return len(processes) < 2 or len(carriers) == 2
 
 
