@@ -173,7 +173,7 @@ def _surveys(fishes: Mapping[str, Fish], looks: Looks) -> Iterator[Plot]:
     for run, fish in fishes.items():
         for name in (name for name in fish.fitted if fish.kinds[name] == "surveyindices"):
             data = DataSet(fish, name)
-            for part, unordered in split(data.cells, data.keys()):
+            for part, unordered in split(data.cells, data.keys("age")):
                 title, rows = f"{name} {part}".strip(), unordered.sort_values("time")
                 if title not in panels:
                     panels[title] = canvas.panel(title, "Year", "Index")

@@ -22,7 +22,9 @@ class Folder:
         if not (path := self.path / name).exists():
             return None
         try:
-            frame = pd.read_csv(path, dtype=str, keep_default_na=False, encoding_errors="replace")
+            frame = pd.read_csv(
+                path, dtype=str, index_col=False, keep_default_na=False, encoding_errors="replace"
+            )
             if lacking := [c for c in (*texts.split(), *numbers.split()) if c not in frame]:
                 raise ValueError(f"it has no column {lacking[0]!r}")
             columns = {c: frame[c].str.replace(_GUARD, "", regex=True) for c in texts.split()}

@@ -63,7 +63,7 @@ def lattice(
         low, high = shared if as_points else _range([panel.observed, panel.fitted])
         place = partial(grid.place, index, low=low, high=high)
         fitted.append(place(panel.x, panel.fitted))
-        outline = (panel.x, panel.observed) if as_points else _outline(panel, grid.spacing)
+        outline = (panel.x, panel.observed) if as_points else _outline(panel, grid)
         observed.append(place(*outline))
         grid.name(axes, index, panel.title, "" if as_points else rough_text(high, 2))
     if as_points:
@@ -101,11 +101,11 @@ def _isolated(line: Any) -> Any:
     return line[known[1:-1] & ~known[:-2] & ~known[2:]]
 
 
-def _outline(panel: Panel, spacing: float) -> tuple[Any, Any]:
+def _outline(panel: Panel, grid: "_Grid") -> tuple[Any, Any]:
     x, y = np.asarray(panel.x, float), np.nan_to_num(panel.observed)
-    if len(x) > _FEW_GROUPS:
+    if grid.groups > _FEW_GROUPS and len(x) > 2:
         return np.pad(x, 1, "edge"), np.pad(y, 1)
-    sides = 0.45 * spacing * np.array([-1, -1, 1, 1])
+    sides = 0.45 * grid.spacing * np.array([-1, -1, 1, 1])
     return np.add.outer(x, sides).ravel(), np.outer(y, [0, 1, 1, 0]).ravel()
 
 
@@ -122,7 +122,7 @@ class _Grid:
         rows = math.ceil(self.count / self.columns)
         self.total_height = _BOTTOM + rows * (self.height + _TITLE)
         x = np.unique(np.concatenate([panel.x for panel in panels]))
-        self.spacing = min(np.diff(x), default=1.0)
+        self.groups, self.spacing = len(x), min(np.diff(x), default=1.0)
         self.first, self.last = x[0] - self.spacing / 2, x[-1] + self.spacing / 2
 
     def corner(self, index: int) -> tuple[float, float]:

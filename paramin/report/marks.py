@@ -67,6 +67,7 @@ def bubbles(axes: Axes, x: Any, y: Any, values: Any, largest: float, most: float
         axes.scatter(
             x[own], y[own], sizes[own], fc=face, ec=edge, lw=0.6, alpha=0.75, rasterized=many
         )
+    axes.update_datalim(np.column_stack((x, y)))
     axes.margins(0.03, 0.07)
 
 
@@ -90,7 +91,7 @@ def heat_map(shades: DataFrame, texts: DataFrame | None, title: str, caption: st
     canvas, (rows, columns) = Canvas(), shades.shape
     row_names, column_names = ([shortened(str(x), 30) for x in own] for own in shades.axes)
     left, top = (0.15 + 0.07 * max(map(len, names)) for names in (row_names, column_names))
-    width = min((WIDTH - left - 0.1) / columns, 1.1)
+    width = min((WIDTH - left - 0.1) / columns, max(min(top, 1.6), 0.9))
     height, is_upright = min(width, 0.25), top > width
     axes = canvas.sheet(rows * height + (top if is_upright else 0.25))
     x = [left + width * column for column in range(columns + 1)]

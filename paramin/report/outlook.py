@@ -103,7 +103,7 @@ def _curves(curves: DataFrame, points: DataFrame | None) -> Plot:
             canvas.key(name, axes.plot(own.f, own[column], **looks[name]))
         for point, marker in _POINT_MARKERS.items() if points is not None else ():
             assert points is not None
-            own = points[points.point == point]
+            own = points[(points.point == point) & (points.f <= curves.f.max())]
             axes.plot(own.f, own[column], marker, color=INK, mfc="white", ms=5)
             canvas.key(point, Line2D([], [], ls="", marker=marker, color=INK, mfc="white", ms=5))
         from_zero(axes)

@@ -12,6 +12,7 @@ from pandas import DataFrame
 
 Level = Literal["good", "warning", "bad", "note"]
 
+_HEADINGS = {"sd": "SD", "mean_f": "Mean F"}
 #: XML has no way to write these, and the lone surrogates stand for bytes that are not UTF-8.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -120,14 +121,14 @@ def score(value: float) -> Figure:
 
 
 def percent(share: float, sign: str = "") -> Figure:
-    return Figure(f"{share:{sign}.1%}" if math.isfinite(share) else "")
+    return Figure(f"{share:{sign}z.1%}" if math.isfinite(share) else "")
 
 
 def frame_table(
     title: str, frame: DataFrame, caption: str = "", *, is_folded: bool = False
 ) -> Table:
     """Column names such as `final_score` become headings."""
-    columns = [name.replace("_", " ").capitalize() for name in frame]
+    columns = [_HEADINGS.get(name, name.replace("_", " ").capitalize()) for name in frame]
     if "year" in frame:
         frame = frame.assign(year=frame.year.astype(str))
     return Table(title, columns, list(frame.itertuples(index=False)), caption, is_folded)

@@ -155,8 +155,9 @@ def trajectories(
     for stock in leading_stocks(series):
         canvas = Canvas(2, 1.9)
         for axes, rows, factor in quantity_panels(canvas, units, series[series.stock == stock]):
-            for fit, own in rows.groupby("fit", sort=False):
-                look = dict(looks[fit])
-                label = look.pop("label", fit)
-                canvas.key(label, axes.plot(own.year, factor * own.value, **look))
+            for fit, given in looks.items():
+                if len(own := rows[rows.fit == fit]):
+                    look = dict(given)
+                    label = look.pop("label", fit)
+                    canvas.key(label, axes.plot(own.year, factor * own.value, **look))
         yield canvas.plot(f"{stock}.", caption)

@@ -14,6 +14,7 @@ from paramin.report.stock import leading_stocks, quantity_panels, title_of, traj
 from paramin.report.subject import Subject
 from paramin.storage.record import FINISHED
 from paramin.studies.refits import BASE
+from paramin.studies.starts import SAME_SCORE
 
 _BASE_LOOK = {"color": INK, "lw": 2, "zorder": 3}
 #: The relative change that gets the deepest shade.
@@ -47,7 +48,7 @@ def _fits_side_by_side(
     if (stock := _stock(subject)) is not None:
         others = [fit for fit in stock.fit.unique() if fit != BASE]
         looks = {fit: {"lw": 1.1, **look} for fit, look in colour(others).items()}
-        yield from trajectories(subject.units, stock, looks | {BASE: _BASE_LOOK}, caption)
+        yield from trajectories(subject.units, stock, {BASE: _BASE_LOOK} | looks, caption)
 
 
 def _alike(fits: list[str]) -> dict[str, Any]:
@@ -63,6 +64,9 @@ def _starts(subject: Subject) -> Iterator[Block]:
         axes = canvas.panel("", "Fits, from the best", "Score above the best")
         axes.plot(range(1, len(starts) + 1), starts.score - starts.score.min(), "o", color=BLUE)
         axes.locator_params("x", integer=True)
+        # Without a least height, rounding would look like disagreement.
+        top = max(np.ptp(starts.score.to_numpy()), 10 * SAME_SCORE * abs(starts.score.min()), 1e-9)
+        axes.set_ylim(-0.05 * top, 1.05 * top)
         yield canvas.plot("Where the starts ended.")
     yield from _fits_side_by_side(subject, _alike, "The stock according to each start.")
     numbers = "best least median greatest sd spread_at_best spread"
@@ -127,7 +131,7 @@ def _retro(subject: Subject) -> Iterator[Block]:
 
 
 def _profile(subject: Subject) -> Iterator[Block]:
-    rows = subject.folder.table("profile.csv", "parameter component", "value rise")
+    rows = subject.folder.table("profile.csv", "fit parameter component", "value rise")
     if rows is not None:
         name, canvas = rows.parameter.iloc[0], Canvas(2, 2.2)
         wide = rows.groupby(["value", "component"]).rise.first().unstack()
@@ -140,7 +144,14 @@ def _profile(subject: Subject) -> Iterator[Block]:
         yield canvas.plot(f"Profile of {name}.", "The other parameters are fitted at each value.")
         cells = np.column_stack((wide.index, total, moving)).tolist()
         yield Table("The rise at each value", [name, "In all", *moving], cells, is_folded=True)
-    yield from _fits_side_by_side(subject, shades, "The stock at each value.")
+        values = dict(zip(rows.fit, rows.value, strict=True))
+
+        def by_value(fits: list[str]) -> dict[str, Any]:
+            known = {fit: values.get(fit, np.nan) for fit in fits}
+            looks = shades(sorted(fits, key=known.__getitem__))
+            return {fit: look | {"label": f"{known[fit]:.5g}"} for fit, look in looks.items()}
+
+        yield from _fits_side_by_side(subject, by_value, f"The stock at each value of {name}.")
 
 
 def _bootstrap(subject: Subject) -> Iterator[Block]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from paramin.cli.summary import parameters_on_bounds
+from paramin.optimisers.base import Stage
 from paramin.optimisers.search import CONVERGED
 from paramin.optimisers.starts import NEGLIGIBLE, Starts, StartsSettings
 from paramin.report.page import Finding, Level, listed, number_text, percent, score
@@ -60,9 +61,15 @@ def convergence(fit: FitRecord) -> Finding:
         return Finding("good", "Converged", because)
     ends = [stage.best_score for stage in fit.stages if stage.stop_reason == CONVERGED]
     if ends and _agree(fit, min(ends), fit.best.score):
+        if len(_starts(fit)) == 1 and not is_cut_short(fit):
+            return Finding("good", "Converged", "Its one start met the convergence criteria.")
         detail = f"A stage met its convergence criteria at the best score. {because}"
         return Finding("warning", "Converged, but not confirmed", detail)
     return Finding("bad", "Not converged", because)
+
+
+def _starts(fit: FitRecord) -> list[Stage]:
+    return [stage for stage in fit.stages if stage.algorithm.startswith(f"{Starts.title} (start")]
 
 
 def _agree(fit: FitRecord, other: float, best: float) -> bool:
@@ -76,7 +83,7 @@ def _agreement(subject: Subject, fit: FitRecord) -> Finding:
         agreeing, count = int(optima.fits.iloc[0]), int(optima.fits.sum())
         best, *others = optima.score
     else:
-        starts = [s for s in fit.stages if s.algorithm.startswith(f"{Starts.title} (start")]
+        starts = _starts(fit)
         best = min((stage.best_score for stage in starts), default=np.inf)
         ends = [stage.best_score for stage in starts if stage.stop_reason]
         others = sorted(end for end in ends if not _agree(fit, end, best))

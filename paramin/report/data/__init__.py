@@ -11,12 +11,12 @@ from paramin.storage.record import FitRecord
 
 #: The first entry that names the component's type, or a column of its table, draws it.
 _DRAWINGS: tuple[tuple[set[str], Callable[[DataSet], Iterable[Block]]], ...] = (
-    ({"surveyindices"}, indices.index_blocks),
     ({"prey", "prey_length"}, others.stomach_blocks),
     ({"sample_size"}, others.mean_blocks),
     ({"tag", "batch"}, others.recapture_blocks),
     ({"stockdistribution"}, distributions.stock_share_blocks),
     ({"age", "length"}, distributions.distribution_blocks),
+    ({"surveyindices"}, indices.index_blocks),
     ({"year"}, others.series_blocks),
 )
 

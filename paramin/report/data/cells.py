@@ -81,6 +81,18 @@ class DataSet:
     def along(self, column: str) -> Along:
         return Along.of(self.fish.fitted[self.name], column)
 
+    @cached_property
+    def holds_shares(self) -> bool:
+        """Either the component has turned its data into shares, or they came so."""
+        cells = self.cells
+        came_so = np.allclose(cells.groupby("time")["observed"].sum(), 1, atol=0.05)
+        return cells.observed.max() <= 1 + 1e-9 and (
+            came_so or (cells.observed != cells.data).any()
+        )
+
+    def count_unit(self, noun: str) -> str:
+        return f"{noun} (thousands)" if self.fish.units.fish == 1e3 else noun
+
     def keys(self, *more: str) -> list[str]:
         return [column for column in (*SERIES, *more) if self.varies(column)]
 

@@ -24,7 +24,7 @@ def distribution_blocks(data: DataSet) -> Iterator[Block]:
     if sampled.empty:
         return
     along = data.along(axes[0])
-    unit = "Number" if sampled.observed.max() > 1 + 1e-9 else "Proportion"
+    unit = "Proportion" if data.holds_shares else data.count_unit("Number")
     for part, rows in split(sampled, data.keys()):
         whole = _whole_sample(data, rows) if len(axes) > 1 else rows
         margin = _trimmed(summed(whole, axes[:1]), along)

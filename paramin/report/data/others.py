@@ -48,16 +48,16 @@ def mean_blocks(data: DataSet) -> Iterator[Block]:
 
 
 def recapture_blocks(data: DataSet) -> Iterator[Block]:
-    keys, time = data.keys(), data.along("time")
+    keys, time, unit = data.keys(), data.along("time"), data.count_unit("Number")
     by_time = _panels(split(summed(data.cells, keys), keys), time)
-    yield lattice(by_time, time.labels("Recaptures"), "Recaptures through time.", "")
+    yield lattice(by_time, time.labels(unit), "Recaptures through time.", "")
     axis = next((column for column in ("length", "age") if data.varies(column)), None)
     along = data.along(axis) if axis else None
     if along:
         panels = _panels(split(data.cells, keys), along)
         title = f"Recaptures by {axis},"
-        yield lattice(panels, along.labels("Recaptures"), title, "summed over time.")
-    yield cells.residual_summary(data, data.cells, along, "Recaptures")
+        yield lattice(panels, along.labels(unit), title, "summed over time.")
+    yield cells.residual_summary(data, data.cells, along, unit)
 
 
 def stomach_blocks(data: DataSet) -> Iterator[Block]:
@@ -68,7 +68,7 @@ def stomach_blocks(data: DataSet) -> Iterator[Block]:
     sampled = rows[rows.groupby(["time", *keys, predator])["observed"].transform("max") > 0]
     if sampled.empty:
         return
-    unit = "Proportion" if sampled.observed.max() <= 1 + 1e-9 else "Amount"
+    unit = "Proportion" if data.holds_shares else "Amount"
     along, time, parts = (
         data.along(predator),
         data.along("time"),

@@ -131,6 +131,8 @@ def test_an_age_structured_model_is_drawn_too(command, report_of, tmp_path):
     report = report_of("cod")
     for title in ("Age distributions", "Recaptures through time", "Each prey through time"):
         assert {"Observed", "Fitted"} <= set(report.words_in(title))
+    # Its survey is by age, so it is drawn as the catch is, and not as one series.
+    assert [title for title, _ in report.plots].count("Age distributions.") == 2
 
 
 @pytest.mark.parametrize(
@@ -149,3 +151,10 @@ def test_an_age_structured_model_is_drawn_too(command, report_of, tmp_path):
 def test_each_type_of_likelihood_shows_observed_and_fitted(shared, command, report_of, case, title):
     command("fit --params params.1 --out case --max-evals 1", shared / "conformance" / case)
     assert {"Observed", "Fitted"} <= set(report_of("case").words_in(title))
+
+
+def test_a_run_without_a_finite_score_says_so(project, paramin):
+    (project.folder / "model.py").write_text("def valley(x):\n    return float('nan')\n")
+    paramin(*project.fit("--max-evals", 8))
+    assert paramin("report", "run")[0] == 0
+    assert Report(project.run_folder / "report.html").findings == {"No fit to show": "bad"}

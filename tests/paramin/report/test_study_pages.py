@@ -1,10 +1,12 @@
 """Each study is really run, so that the report and the study agree on their tables."""
 
 import csv
+import re
 
 import pytest
 
-from tests.support.pages import AWKWARD
+from tests.support.pages import AWKWARD, Report
+from tests.support.processes import wait_for
 
 
 def rows_of(path):
@@ -89,3 +91,16 @@ def test_intervals_are_drawn_only_for_the_point_that_they_belong_to(report_of, t
     report = report_of("run")
     assert "Interval" not in report.words_in("fish.")
     assert "found at another point" in report.text
+
+
+def test_a_batch_that_was_stopped_shows_its_fits_so_far(fitted, project, paramin):
+    start = ["--params", "start", "--opt", "endless", "--out", "run"]
+    job = project.start(["reweight", str(fitted / "model"), *start])
+    wait_for(lambda: re.search(r'"best_score": \d', paramin("status", "run", "--json")[1]))
+    job.terminate()
+    project.finish(job)
+    assert paramin("report", "run")[0] == 0
+    report = Report(project.run_folder / "report.html")
+    assert report.findings["Stopped early"] == "warning"
+    assert report.row("base")[1] == "stopped"
+    assert "Stock" in report.headings
