@@ -1,6 +1,7 @@
 """paramin report: one HTML page about a run, or comparing several. It never disturbs a live one."""
 
 import argparse
+import gc
 from pathlib import Path
 
 from paramin.cli.terminal import say, warn
@@ -22,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    # Figures have so many objects that the usual pace of collection takes an eighth of the time.
+    gc.set_threshold(200_000)
     # These take seconds to import, which --help should not wait for.
     from paramin.report import build
     from paramin.report.folder import Folder

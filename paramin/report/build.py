@@ -31,7 +31,7 @@ def run_page(subject: Subject) -> Page:
         provenance_section(subject),
     ]
     command = " ".join(("paramin", record.command, record.settings.get("the study", ""))).strip()
-    subtitle = f"{command} · model {Path(record.options['model']).name} · {record.state}"
+    subtitle = f"{command} · {record.state} · folder {subject.name}"
     figures = {"Best score": str(score(run.fit.best.score))} if run.fit else {}
     figures |= {"Evaluations": f"{record.evaluations:,}", "Time": time_text(record.seconds)}
     lead = ""
@@ -41,7 +41,7 @@ def run_page(subject: Subject) -> Page:
     opening = Section(
         "Verdict", [*findings, *_omissions(subject.warnings)], lead if run.fit else ""
     )
-    return Page(subject.name, subtitle, [opening, *sections], figures)
+    return Page(Path(record.options["model"]).name, subtitle, [opening, *sections], figures)
 
 
 def _fit_sections(subject: Subject) -> list[Section]:
