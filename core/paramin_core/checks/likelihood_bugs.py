@@ -20,6 +20,7 @@ from paramin_core.gadget.spec import (
     SurveyDistribution,
     SurveyIndices,
     Time,
+    Understocking,
 )
 from paramin_core.gadget.text.words import counted, quoted
 
@@ -39,6 +40,8 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
                 f"in {quoted(component.function)} Gadget divides mean weights by the catch, "
             )
             yield copied(where, behaviour + "and takes label k for prey length group k")
+        if fault := _stray_read(spec, component):
+            yield mended(where, fault)
         if isinstance(component, SurveyIndices):
             yield from _survey_indices(component)
         if isinstance(component, StomachContent):
@@ -49,6 +52,23 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
             yield mended(where, "Gadget follows an unset pointer after 'suitfile'")
         if any(any(switches_in(formula)) for formula in _own_formulas(component)):
             yield mended(where, "a switch here makes Gadget crash, or cut its -o file short")
+
+
+def _stray_read(spec: ModelSpec, x: Component) -> str | None:
+    if isinstance(x, Understocking):
+        for predator in (spec.predators[index] for index in x.predators):
+            if len(predator.areas) < len(spec.areas.numbers):
+                return f"Gadget reads outside an array on the areas without {quoted(predator.name)}"
+    if isinstance(x, CatchStatistics) and 0 < len(x.length_labels) < len(x.grid):
+        return "Gadget reads outside an array for the prey length groups that have no label"
+    if isinstance(x, StomachContent) and isinstance(x.predator_groups, Groups):
+        ages = {age for members in x.predator_groups.members for age in members}
+        for stock in (spec.stocks[index] for index in x.predators):
+            if any(age in stock.ages and age >= len(stock.growth_grid) for age in ages):
+                return (
+                    f"Gadget takes an age of {quoted(stock.name)} for a length group that it lacks"
+                )
+    return None
 
 
 def _catch_with_substeps(spec: ModelSpec, component: CatchSample) -> Iterator[Notice]:

@@ -1,5 +1,6 @@
 """The places where a model's processes meet one of Gadget's bugs."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from paramin_core.checks.bugs import copied, mended
@@ -33,8 +34,11 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
         yield from _stale_food(spec, food)
     for fleet in spec.fleets:
         yield from _fleet(spec, fleet)
+    carried = Counter(x for tagging in spec.tags for x in tagged_stocks(spec.stocks, tagging))
     for tagging in spec.tags:
         yield from _tagging(spec, tagging)
+        yield from _passed_tags(spec, tagging)
+        yield from _unknown_tags(spec, tagging, carried)
     yield from _stock_variables(spec)
 
 
@@ -116,6 +120,12 @@ def _fleet(spec: ModelSpec, fleet: Fleet) -> Iterator[Notice]:
         ):
             fault = "for a numberfleet Gadget looks a prey up on the wrong area, where it is absent"
             yield mended(fleet.where, fault)
+        elif any(position != area for position, area in enumerate(fleet.areas)):
+            behaviour = (
+                "Gadget weighs a numberfleet's catch on its n-th area by the fish of the n-th area "
+                "in the area file, which here is another"
+            )
+            yield copied(fleet.where, behaviour)
     if not fleet.quota or not fleet.quota.rule.startswith("annual"):
         return
     if len(fleet.areas) > 1:
@@ -161,6 +171,47 @@ def _tagging(spec: ModelSpec, tagging: Tagging) -> Iterator[Notice]:
                 "so Gadget reports and catches its tags that much too short"
             )
             yield copied(where, behaviour)
+
+
+def _exits(stock: Stock) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """Each stock that tagged fish can pass to, and the areas on which they do."""
+    for process in (stock.transition, stock.maturity):
+        yield from ((target.stock, stock.areas) for target in (process.targets if process else ()))
+    if straying := stock.straying:
+        yield from ((target.stock, straying.areas) for target in straying.targets)
+
+
+def _passed_tags(spec: ModelSpec, tagging: Tagging) -> Iterator[Notice]:
+    stock, where = spec.stocks[tagging.stock], tagging.where
+    for index, areas in dict.fromkeys(_exits(stock)):
+        other = spec.stocks[index]
+        places = {area: other.areas.index(area) for area in areas}
+        pair = f"{quoted(stock.name)} and {quoted(other.name)}"
+        cause = f"{pair} list an area in different places of 'livesonareas'"
+        if any(place >= len(stock.areas) for place in places.values()):
+            yield mended(where, f"{cause}, and Gadget crashes when tags pass between them")
+        if any(i < len(stock.areas) and stock.areas[i] != area for area, i in places.items()):
+            yield copied(where, f"{cause}, so Gadget loses the tags that change stock there")
+        is_finer = other.prey and 0 < other.prey.grid.dl < stock.grid.dl
+        if is_finer and len(other.grid) > len(stock.grid):
+            fault = (
+                f"Gadget reads outside an array for tags on the finer grid of {quoted(other.name)}"
+            )
+            yield mended(where, fault)
+
+
+def _unknown_tags(spec: ModelSpec, tagging: Tagging, carried: Counter[int]) -> Iterator[Notice]:
+    """A stock learns of an experiment only from the tagged stock, and not in its last year."""
+    carriers = tagged_stocks(spec.stocks, tagging)
+    is_short = tagging.end_year <= spec.time.date(int(tagging.release_step.min()))[0] + 1
+    for index in dict.fromkeys(to for x in carriers for to, _ in _exits(spec.stocks[x])):
+        has_others = carried[index] > (index in carriers)
+        if has_others and index != tagging.stock and (is_short or index not in carriers):
+            message = (
+                f"Gadget may stop when these tags reach {quoted(spec.stocks[index].name)}, which "
+                "knows only of other experiments; Paramin drops such tags and carries on"
+            )
+            yield Notice(tagging.where, message, "gadget-bug")
 
 
 def _stock_variables(spec: ModelSpec) -> Iterator[Notice]:

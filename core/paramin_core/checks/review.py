@@ -40,9 +40,14 @@ def review(folder: Path, main: Path | str, params: Path | None, seed: int) -> Re
         from paramin_core.checks.simulated import simulated_notices
         from paramin_core.model import Model
 
-        notices += simulated_notices(Model(spec), parameters)
+        try:
+            model = Model(spec)
+        except ModelError as error:  # it is too large
+            errors.append(error)
+        else:
+            notices += simulated_notices(model, parameters)
     return Review(
         tuple(problem for error in errors for problem in error.problems),
         (*notices, *(notice for error in errors for notice in error.notices)),
-        was_run=bool(spec and parameters),
+        was_run=bool(spec and parameters and not errors),
     )
