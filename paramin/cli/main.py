@@ -21,6 +21,7 @@ COMMANDS = {
     "fit": "fit a model, or carry on with its fit",
     "reweight": "estimate the weights of the components, and fit with them",
     "study": "refit a fitted run in many ways: starts, retro, bootstrap and others",
+    "uncertainty": "standard errors, correlations and bands on the stock, for a finished fit",
     "resume": "carry on with a run",
     "status": "show how far a run is",
     "eval": "show a model's component scores at one point",

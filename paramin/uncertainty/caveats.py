@@ -1,0 +1,98 @@
+"""What the intervals assume, and where the fit shows that they should not be trusted."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from scipy.special import chdtri
+
+from paramin.uncertainty.covariance import DISPERSIONS, Covariance, Dispersion
+from paramin.uncertainty.intervals import combinations
+
+BOOTSTRAP = "`paramin study bootstrap` gives intervals that do not rest on the curvature"
+
+#: A dispersion differs from another if it does by this factor, and by more than chance.
+_FACTOR, _CHANCE = 1.5, 0.001
+#: Residuals run together if their correlation with the next is above this, and above chance.
+_CORRELATED = 0.3
+_LISTED = 8
+
+
+def scale_note(source: Covariance, score: str | None) -> str:
+    if source.common.is_estimated:
+        return (
+            "The variance of the data is estimated from the residuals, which are taken to be "
+            "independent, and of one variance within each component. The intervals hold only if "
+            "the model and its fixed parameters are right."
+        )
+    meaning = "-2 log likelihood" if score == "deviance" else "a negative log likelihood"
+    if score:
+        return f"The score is taken to be {meaning}, as --score says."
+    return (
+        f"There are no residuals to estimate a variance from, so the score is taken to be {meaning}"
+        ". If it is not, the intervals are wrong by a common factor: see --score."
+    )
+
+
+def caveats(source: Covariance, names: Sequence[str], score: str | None) -> Iterator[str]:
+    found = combinations(source)
+    if alone := [names[index] for members in found if len(members) == 1 for index in members]:
+        yield f"the data do not determine {_listed(alone)}"
+    for members in (members for members in found if len(members) > 1):
+        moves = _listed(f"{names[index]} by {change:.3g}" for index, change in members.items())
+        yield f"the data do not determine a combination: the score stays level on moving {moves}"
+    if held := [names[index] for index in np.flatnonzero(source.held)]:
+        yield (
+            f"on a bound, where curvature gives no interval: {_listed(held)}. "
+            "The other errors from the curvature take these as known"
+        )
+    if walls := source.curvature.walls:
+        yield (
+            f"the fit lies against {_listed(walls)}, which has no curvature there and is left out. "
+            "Part of an interval may lie beyond that wall"
+        )
+    elif source.gain > max(source.common.value, 1e-12):
+        yield (
+            f"this may not be the optimum: the curvature promises a score {source.gain:.3g} lower. "
+            "Fit again from params.out"
+        )
+    yield from _weights(source, score)
+    yield from _correlated_residuals(source)
+
+
+def _weights(source: Covariance, score: str | None) -> Iterator[str]:
+    measured = source.measured
+    wanted = [DISPERSIONS[score]] if score else DISPERSIONS.values()
+    if all(any(_differs(each, value) for each in measured.values()) for value in wanted):
+        listed = _listed(f"{name} {each.value:.3g}" for name, each in measured.items())
+        remedy = "" if score else "The curvature's errors allow for that. "
+        yield (
+            "the weights do not make the score a true likelihood: the variance of the weighted "
+            f"residuals should be 1 throughout (or 0.5 for -log likelihood), and is: {listed}. "
+            f"{remedy}`paramin reweight` estimates weights, and {BOOTSTRAP}"
+        )
+
+
+def _differs(found: Dispersion, value: float) -> bool:
+    high, low = chdtri(found.freedom, [_CHANCE / 2, 1 - _CHANCE / 2]) / found.freedom
+    return not min(low, 1 / _FACTOR) <= found.value / value <= max(high, _FACTOR)
+
+
+def _correlated_residuals(source: Covariance) -> Iterator[str]:
+    found = []
+    for part in source.curvature.parts:
+        own = part.residuals
+        if part.component and part.component.name in source.measured and own is not None:
+            correlation = own[1:] @ own[:-1] / (own @ own or 1.0)
+            if correlation > max(_CORRELATED, 3 / np.sqrt(len(own))):
+                found.append(f"{part.component.name} {correlation:.2f}")
+    if found:
+        yield (
+            f"neighbouring residuals are correlated ({_listed(found)}), so the score is not a true "
+            "likelihood and the intervals are likely too narrow. Compare `paramin study bootstrap`"
+        )
+
+
+def _listed(items: Iterable[str]) -> str:
+    found = list(items)
+    more = f" and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
+    return ", ".join(found[:_LISTED]) + more
