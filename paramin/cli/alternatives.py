@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from paramin.cli.changes import model_folder, read_variant_file
 from paramin.cli.models import Model, load_model
@@ -18,6 +19,7 @@ from paramin.studies.setup import Setup
 from paramin_core.errors import ModelError
 
 _FILE_KEYS = ("model", "main", "params")
+_KEPT = (*_FILE_KEYS, "add_component")
 
 
 def read_scenarios(model: Model, name: Path | str, seed: int) -> tuple[Model, list[Scenario]]:
@@ -27,7 +29,7 @@ def read_scenarios(model: Model, name: Path | str, seed: int) -> tuple[Model, li
     for variant in variants:
         objective = None
         if variant.files:
-            options = {key: model.absolute[key] for key in _FILE_KEYS}
+            options = {key: model.absolute[key] for key in _KEPT}
             if "model" in variant.files:
                 options |= {"model": str(beside / variant.files["model"]), "main": None}
             folder = model_folder(replace(model, absolute=options))
@@ -104,11 +106,11 @@ def _load_replicate(
         for name, data in (own | files).items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(data)
-        options = {key: model.absolute[key] for key in _FILE_KEYS} | {"model": str(folder)}
+        options = {key: model.absolute[key] for key in _KEPT} | {"model": str(folder)}
         return _load(options, seed, str(replicate)).objective
 
 
-def _load(options: dict[str, str | None], seed: int, where: str) -> Model:
+def _load(options: dict[str, Any], seed: int, where: str) -> Model:
     try:
         return load_model(argparse.Namespace(**options, seed=seed))
     except (InputError, ModelError) as error:

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from paramin.cli.models import load_model
-from paramin.cli.options import add_model_options
+from paramin.cli.options import add_component_option, add_model_options
 from paramin.cli.summary import components_text
 from paramin.cli.terminal import say, warn
 from paramin.parallel.evaluator import Evaluator
@@ -13,6 +13,7 @@ from paramin.parallel.evaluator import Evaluator
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser)
+    add_component_option(parser)
 
 
 def run(args: argparse.Namespace) -> int:

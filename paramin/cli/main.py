@@ -28,6 +28,7 @@ COMMANDS = {
     "bench": "measure what a model costs here, beside Gadget",
     "project": "run a fitted model forward, under fishing mortalities, catches or rules",
     "ypr": "yield and spawning biomass per recruit, with Fmax and F0.1",
+    "export": "write every modelled quantity, and observed beside fitted, as CSV files",
     "example": "list the examples, or write one out",
     "doctor": "check MPI, the ranks and the kernel cache",
     "check": "list every problem in a model, with file and line",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from paramin.cli.options import DEFAULT_SEED
 from paramin.errors import InputError
@@ -41,8 +42,8 @@ class Model:
     seed: int
     inputs: dict[str, bytes]
     warnings: list[str]
-    #: The options `model`, `params`, `main` and `opt`, as they will work from any folder.
-    absolute: dict[str, str | None]
+    #: The options `model`, `params`, `main`, `opt` and `add_component`, to work from any folder.
+    absolute: dict[str, Any]
 
 
 def load_model(args: argparse.Namespace) -> Model:
@@ -51,6 +52,7 @@ def load_model(args: argparse.Namespace) -> Model:
     plan, plan_inputs = read_plan(found["opt"])
     seed = next(seed for seed in (args.seed, plan.seed, DEFAULT_SEED) if seed is not None)
     loaded = load(Source(args.model, found["params"], found["main"], seed))
+    loaded, added = _with_components(loaded, getattr(args, "add_component", None) or [], folder)
     absolute = {name: str(path.absolute()) if path else None for name, path in found.items()}
     return Model(
         loaded.objective,
@@ -58,8 +60,22 @@ def load_model(args: argparse.Namespace) -> Model:
         seed,
         loaded.inputs | plan_inputs,
         [*loaded.warnings, *plan.warnings],
-        {"model": str(Path(args.model).absolute()), **absolute},
+        {"model": str(Path(args.model).absolute()), **absolute, "add_component": added},
     )
+
+
+def _with_components(loaded: Loaded, given: list[Any], folder: Path) -> tuple[Loaded, list[str]]:
+    """Each is the text of an --add-component, or what the API has made of a function."""
+    if not given:
+        return loaded, []
+    from paramin.fisheries.added_components import Added, with_added
+
+    def find(name: str) -> Path:
+        return find_file(name, "add-component", folder) or Path(name)
+
+    added = [Added.read(each, find) if isinstance(each, str) else each for each in given]
+    objective, inputs = with_added(loaded.objective, added)
+    return Loaded(objective, loaded.inputs | inputs, loaded.warnings), list(map(str, added))
 
 
 def read_plan(path: Path | None) -> tuple[Plan, dict[str, bytes]]:

@@ -51,9 +51,19 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=whole_number, metavar="S", help="decides everything that is random")
 
 
+def add_component_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--add-component",
+        action="append",
+        metavar="FILE.py:NAME[=W]",
+        help="add a function of the model's tables to the likelihood, with weight W",
+    )
+
+
 def add_fit_options(parser: argparse.ArgumentParser) -> None:
     """For every command that starts a run from a model."""
     add_model_options(parser)
+    add_component_option(parser)
     add_run_options(parser)
 
 

@@ -149,6 +149,8 @@ def _profile(args: argparse.Namespace, subject: _Subject) -> Study:
 
 def _retro(args: argparse.Namespace, subject: _Subject) -> Study:
     fish = subject.required_fish("retro")
+    if subject.model.absolute["add_component"]:
+        raise InputError("retro cannot take years off the data of a component added in Python")
     last_year = subject.last_year(fish)
     retro.check_peels(fish, last_year, args.peels)
     return lambda batch: retro.retro(batch, fish, subject.setup, last_year, args.peels)
@@ -163,6 +165,8 @@ def _perturb(args: argparse.Namespace, subject: _Subject) -> Study:
 
 def _bootstrap(args: argparse.Namespace, subject: _Subject) -> Study:
     fish, setup, replicates = subject.fish, subject.setup, None
+    if subject.model.absolute["add_component"]:
+        warn(["the data of a component added in Python stay the same in every replicate"])
     if args.replicates:
         folder, seed = Path(args.replicates), subject.model.seed
         subject.model, replicates = read_replicates(subject.model, folder, seed)

@@ -73,9 +73,9 @@ def _findings(args: argparse.Namespace, fitted: Fitted, evaluator: Evaluator) ->
     setup = replace(setup, parameters=given).require_work(str(args.run))
     free = np.flatnonzero(given.free)
     names = [given.names[index] for index in free]
-    centre = Centre.of(given, objective.parameters.values)
     on_bound = np.isin(free, [index for index, _ in parameters_on_bounds(given, given.values)])
-    source = Covariance(measure(evaluator, objective, setup, centre), centre, on_bound, args.score)
+    centre = Centre.of(given, objective.parameters.values, on_bound)
+    source = Covariance(measure(evaluator, objective, setup, centre), centre, args.score)
     findings = Findings(warnings=list(caveats(source, names, args.score)))
     method: Method = DeltaMethod(source, args.level)
     note = f"{args.level * 100:g}% intervals from the curvature of the score at the fitted point."

@@ -10,19 +10,10 @@ from pathlib import Path
 
 from paramin.cli.models import Model, load_model
 from paramin.errors import InputError
-from paramin.fisheries.gadget_objective import GadgetObjective
-from paramin.objective import Floats, Objective
+from paramin.fisheries.frames import model_outputs
 from paramin.storage.lock import live_holder
 from paramin.storage.record import RUNNING, STOPPED, FitRecord, RunRecord, read_checkpoint
-from paramin_core.outputs import Outputs, simulate
-
-
-def model_outputs(objective: Objective, point: Floats, tables: Iterable[str]) -> Outputs | None:
-    """None for an objective without fish. Other models than Gadget's give all their tables."""
-    if isinstance(objective, GadgetObjective):
-        return simulate(objective.model, point, tables)
-    own = getattr(objective, "outputs", None)
-    return own(point) if own else None
+from paramin_core.outputs import Outputs
 
 
 @dataclass

@@ -6,9 +6,9 @@ import time
 import traceback
 import uuid
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
-from paramin.errors import InputError, describe
+from paramin.errors import InputError, RunError, describe
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.launcher import OPEN_MPI, RANK_PROCESS, RESUMABLE, SRUN, Launch, detect
@@ -16,6 +16,8 @@ from paramin.parallel.stop import Stop
 
 if TYPE_CHECKING:
     from mpi4py import MPI
+
+T = TypeVar("T")
 
 #: How long the workers have to finish their chunks once all is saved.
 DISMISSAL_SECONDS = 5.0
@@ -43,6 +45,31 @@ def run_job(task: Callable[[Evaluator], int], stop: Stop | None = None) -> int:
             return _lead(task, comm, stop, bell, library)
         _serve(comm, stop, bell)
         return 0
+
+
+def run_together(task: Callable[[Evaluator], T]) -> T:
+    """For scripts, which every rank runs: all get what the task returns or raises on rank 0."""
+    outcome: Any = None
+
+    def lead(evaluator: Evaluator) -> int:
+        nonlocal outcome
+        try:
+            outcome = task(evaluator)
+        except (Exception, KeyboardInterrupt) as error:
+            outcome = error
+        return 0
+
+    run_job(lead)
+    if launch := detect():
+        from mpi4py import MPI
+
+        # A user's own exception may not survive pickling.
+        is_foreign = isinstance(outcome, BaseException) and not isinstance(outcome, InputError)
+        shared = MPI.COMM_WORLD.bcast(RunError(describe(outcome)) if is_foreign else outcome)
+        outcome = shared if launch.rank else outcome
+    if isinstance(outcome, BaseException):
+        raise outcome
+    return outcome
 
 
 def join_world(launch: Launch) -> tuple["MPI.Comm", str]:

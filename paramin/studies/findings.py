@@ -26,7 +26,7 @@ class Table:
         """With every digit. A missing number is an empty cell."""
         buffer = io.StringIO()
         writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
-        writer.writerows([map(_for_file, row) for row in (self.columns, *self.rows)])
+        writer.writerows([map(cell_text, row) for row in (self.columns, *self.rows)])
         return buffer.getvalue()
 
 
@@ -91,7 +91,8 @@ def _state(outcome: Outcome) -> str:
     return "cut short" if is_cut_short(outcome.record) else "finished"
 
 
-def _for_file(cell: Cell) -> str:
+def cell_text(cell: Cell) -> str:
+    """For a file. A spreadsheet takes no name for a formula."""
     if isinstance(cell, str):
         text = "".join(c if c.isprintable() else " " for c in cell)
         return f"'{text}" if text.lstrip().startswith(_STARTS_A_FORMULA) else text

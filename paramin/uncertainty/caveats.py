@@ -8,13 +8,11 @@ from scipy.special import chdtri
 from paramin.uncertainty.covariance import DISPERSIONS, Covariance, Dispersion
 from paramin.uncertainty.intervals import combinations
 
-BOOTSTRAP = "`paramin study bootstrap` gives intervals that do not rest on the curvature"
-
 #: A dispersion differs from another if it does by this factor, and by more than chance.
 _FACTOR, _CHANCE = 1.5, 0.001
 #: Residuals run together if their correlation with the next is above this, and above chance.
 _CORRELATED = 0.3
-_LISTED = 8
+_LISTED = 12
 
 
 def scale_note(source: Covariance, score: str | None) -> str:
@@ -34,13 +32,8 @@ def scale_note(source: Covariance, score: str | None) -> str:
 
 
 def caveats(source: Covariance, names: Sequence[str], score: str | None) -> Iterator[str]:
-    found = combinations(source)
-    if alone := [names[index] for members in found if len(members) == 1 for index in members]:
-        yield f"the data do not determine {_listed(alone)}"
-    for members in (members for members in found if len(members) > 1):
-        moves = _listed(f"{names[index]} by {change:.3g}" for index, change in members.items())
-        yield f"the data do not determine a combination: the score stays level on moving {moves}"
-    if held := [names[index] for index in np.flatnonzero(source.held)]:
+    yield from _undetermined(combinations(source), names)
+    if held := [names[index] for index in np.flatnonzero(source.held).tolist()]:
         yield (
             f"on a bound, where curvature gives no interval: {_listed(held)}. "
             "The other errors from the curvature take these as known"
@@ -59,6 +52,27 @@ def caveats(source: Covariance, names: Sequence[str], score: str | None) -> Iter
     yield from _correlated_residuals(source)
 
 
+def _undetermined(found: list[dict[int, float]], names: Sequence[str]) -> Iterator[str]:
+    """Combinations that share a parameter are told together."""
+    groups: list[set[int]] = []
+    for members in map(set, found):
+        joined = members.union(*(group for group in groups if group & members))
+        groups = [*(group for group in groups if not group & members), joined]
+    if alone := [names[index] for group in groups if len(group) == 1 for index in group]:
+        yield f"the data do not determine {_listed(alone)}"
+    several = sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
+    for group in several[:_LISTED]:
+        first, *others = (members for members in found if group & set(members))
+        if others:
+            listed = _listed(names[index] for index in sorted(group))
+            yield f"the data leave {len(others) + 1} combinations of these open: {listed}"
+        else:
+            moves = _listed(f"{names[index]} by {change:.3g}" for index, change in first.items())
+            yield f"the data leave a combination open: the score stays level on moving {moves}"
+    if len(several) > _LISTED:
+        yield f"undetermined.csv has {len(several) - _LISTED} more such groups of parameters"
+
+
 def _weights(source: Covariance, score: str | None) -> Iterator[str]:
     measured = source.measured
     wanted = [DISPERSIONS[score]] if score else DISPERSIONS.values()
@@ -68,7 +82,8 @@ def _weights(source: Covariance, score: str | None) -> Iterator[str]:
         yield (
             "the weights do not make the score a true likelihood: the variance of the weighted "
             f"residuals should be 1 throughout (or 0.5 for -log likelihood), and is: {listed}. "
-            f"{remedy}`paramin reweight` estimates weights, and {BOOTSTRAP}"
+            f"{remedy}`paramin reweight` estimates weights, and `paramin study bootstrap` "
+            "gives intervals that need no likelihood"
         )
 
 

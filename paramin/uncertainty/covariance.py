@@ -9,14 +9,11 @@ right when the weights are not.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from paramin.objective import Floats
 from paramin.uncertainty.curvature import Curvature, Part
-from paramin.uncertainty.differences import Centre
-
-Mask = NDArray[np.bool_]
+from paramin.uncertainty.differences import Centre, Mask
 
 #: The dispersion of a score that is known to be a likelihood.
 DISPERSIONS = {"nll": 0.5, "deviance": 1.0}
@@ -79,10 +76,8 @@ class Directions:
 class Covariance:
     """Of the free parameters. `score` is a key of DISPERSIONS, or None to go by the residuals."""
 
-    def __init__(
-        self, curvature: Curvature, centre: Centre, on_bound: Mask, score: str | None = None
-    ) -> None:
-        self.curvature, self.centre = curvature, centre
+    def __init__(self, curvature: Curvature, centre: Centre, score: str | None = None) -> None:
+        self.curvature, self.centre, on_bound = curvature, centre, centre.on_bound
         # A flat valley often ends at a bound. Holding that end would make the rest look determined.
         self.directions = Directions.of(curvature, np.zeros_like(on_bound))
         self.is_flat = self.directions.leave_open(np.eye(len(on_bound)), centre.sizes)
@@ -135,7 +130,7 @@ def _dispersion(part: Part, leverage: float) -> Dispersion | None:
     if component is None or residuals is None or component.is_penalty:
         return None
     freedom = min(component.observations or len(residuals), len(residuals)) - leverage
-    return Dispersion(residuals @ residuals / freedom, freedom) if freedom > 0.5 else None
+    return Dispersion(float(residuals @ residuals) / freedom, freedom) if freedom > 0.5 else None
 
 
 def _pooled(dispersions: list[Dispersion | None]) -> Dispersion:

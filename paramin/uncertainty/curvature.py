@@ -12,7 +12,7 @@ from paramin.errors import RunError
 from paramin.objective import Component, Floats, Objective
 from paramin.parallel.evaluator import Evaluator
 from paramin.studies.setup import Setup
-from paramin.uncertainty.differences import STEP, Centre, hessian, slopes
+from paramin.uncertainty.differences import STEP, Centre, Mask, hessian, slopes
 
 #: A penalty is a wall if its slopes on the two sides of the point differ by this share.
 _KINKED = 0.1
@@ -20,6 +20,7 @@ _KINKED = 0.1
 _ROUNDING = 1e-11
 #: Relative to a unit diagonal, the least eigenvalue that second differences can tell from zero.
 _LEAST_EIGENVALUE = 1e-6
+_DOWNWARDS = 1e-3
 
 
 @dataclass(frozen=True)
@@ -88,17 +89,22 @@ def measure(evaluator: Evaluator, objective: Objective, setup: Setup, centre: Ce
             walls.append(component.name)
             continue
         if component.residual_count:
-            parts.append(Part(np.linalg.qr(first[:, own].T, mode="r"), component, residuals))
-            error_roots.append(np.linalg.qr(errors[:, own].T, mode="r"))
+            parts.append(Part(_condensed(first[:, own]), component, residuals))
+            error_roots.append(_condensed(errors[:, own]))
             gradient += first[:, own] @ residuals
         moved = (abs(first[:, column]) + abs(kinks[:, column])) * STEP * centre.sizes
-        if moved.max() > _ROUNDING * (abs(here[column]) + residuals @ residuals):
+        is_plain = not (component.residual_count or component.is_penalty)
+        if is_plain or moved.max() > _ROUNDING * (abs(here[column]) + residuals @ residuals):
             moving.append(column)
             gradient += first[:, column] / 2
     if moving:
         matrix = hessian(lambda values: terms(values)[:, moving].sum(axis=1), centre)
-        parts.append(Part(_root(matrix / 2)))
+        parts.append(Part(_root(matrix / 2, centre.on_bound)))
     return Curvature(parts, gradient, np.vstack(error_roots), walls)
+
+
+def _condensed(slopes: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(slopes.T, mode="r"))
 
 
 def _is_kinked(first: Floats, kinks: Floats, centre: Centre) -> bool:
@@ -106,9 +112,13 @@ def _is_kinked(first: Floats, kinks: Floats, centre: Centre) -> bool:
     return bool(np.linalg.norm(kinks * sizes) > _KINKED * np.linalg.norm(first * sizes))
 
 
-def _root(matrix: Floats) -> Floats:
+def _root(matrix: Floats, on_bound: Mask) -> Floats:
     """Directions in which the matrix is flat, or bends downwards, get no curvature."""
-    scale = np.sqrt(np.maximum(np.diag(matrix), 0.0))
+    scale = np.sqrt(abs(np.diag(matrix)))
     inverse = np.divide(1.0, scale, out=np.zeros(len(scale)), where=scale > 0)
-    values, vectors = np.linalg.eigh(matrix * np.outer(inverse, inverse))
+    unit = matrix * np.outer(inverse, inverse)
+    if np.linalg.eigvalsh(unit)[0] < -_DOWNWARDS:
+        # A minimum may bend downwards across a bound, which says nothing of the other parameters.
+        unit = np.where(on_bound | on_bound[:, np.newaxis], np.eye(len(unit)), unit)
+    values, vectors = np.linalg.eigh(unit)
     return np.sqrt(np.where(values > _LEAST_EIGENVALUE, values, 0.0))[:, None] * vectors.T * scale

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paramin.objective import Floats, Parameters
 
+Mask = NDArray[np.bool_]
 #: Gives a row of numbers for each row of free values.
 Function = Callable[[Floats], Floats]
 
@@ -26,14 +28,16 @@ class Centre:
     lower: Floats
     upper: Floats
     sizes: Floats
+    on_bound: Mask
 
     @classmethod
-    def of(cls, fitted: Parameters, start: Floats) -> "Centre":
+    def of(cls, fitted: Parameters, start: Floats, on_bound: Mask) -> "Centre":
+        """`start` has every parameter, and `on_bound` only the free ones."""
         free = fitted.free
         values, lower, upper = fitted.values[free], fitted.lower[free], fitted.upper[free]
         typical = np.where(start[free] != 0, abs(start[free]), 1.0)
         sizes = np.minimum(np.maximum(abs(values), _LEAST_SIZE * typical), upper - lower)
-        return cls(values, lower, upper, sizes)
+        return cls(values, lower, upper, sizes, on_bound)
 
     def moves(self, step: float = STEP) -> tuple[Floats, Floats]:
         """Two moves for each parameter: to either side, or both inwards at a bound."""
@@ -54,28 +58,38 @@ def slopes(function: Function, centre: Centre, step: float = STEP) -> tuple[Floa
         return (b * by_a - a * by_b) / (b - a), by_a - by_b
 
 
-def hessian(function: Callable[[Floats], Floats], centre: Centre) -> Floats:
+def hessian(function: Function, centre: Centre) -> Floats:
     """Of a function that gives one number for each row. It takes about P^2 evaluations."""
     steps = 10 * STEP * centre.sizes
     for _ in range(2):
-        _, level, bends = _bends(function, centre, steps)
+        level, bends = _bends(function, _with_room(centre, steps), steps)
         with np.errstate(all="ignore"):
             factors = np.nan_to_num(np.sqrt(_BEND * max(abs(level), 1e-3) / abs(bends)), nan=1.0)
-        widest = np.minimum(centre.sizes, (centre.upper - centre.lower) / 100)
-        steps = np.minimum(steps * np.clip(factors, 0.01, 100), widest)
-    middle, level, bends = _bends(function, centre, steps)
+        steps = np.minimum(steps * np.clip(factors, 0.01, 100), (centre.upper - centre.lower) / 100)
+    middle = _with_room(centre, steps)
+    matrix = _second_differences(function, middle, steps)
+    if (inwards := middle - centre.values).any():
+        matrix = 2 * matrix - _second_differences(function, middle + inwards, steps)
+    return matrix / np.outer(steps, steps)
+
+
+def _with_room(centre: Centre, steps: Floats) -> Floats:
+    return np.clip(centre.values, centre.lower + 1.01 * steps, centre.upper - 1.01 * steps)
+
+
+def _bends(function: Function, middle: Floats, steps: Floats) -> tuple[float, Floats]:
+    """The value in the middle, and the second difference along each parameter."""
+    moves = np.diag(steps)
+    found = function(middle + np.vstack([np.zeros(len(steps)), moves, -moves]))
+    up, down = np.split(found[1:], 2)
+    return float(found[0]), up + down - 2 * found[0]
+
+
+def _second_differences(function: Function, middle: Floats, steps: Floats) -> Floats:
+    level, bends = _bends(function, middle, steps)
     moves, matrix = np.diag(steps), np.diag(bends)
     for i in range(1, len(steps)):
         both = moves[i] + moves[:i]
         up, down = np.split(function(middle + np.vstack([both, -both])), 2)
         matrix[i, :i] = matrix[:i, i] = (up + down - 2 * level - bends[i] - bends[:i]) / 2
-    return matrix / np.outer(steps, steps)
-
-
-def _bends(function: Function, centre: Centre, steps: Floats) -> tuple[Floats, float, Floats]:
-    """The nearest point with room for the steps, the value there, and the second differences."""
-    middle = np.clip(centre.values, centre.lower + 1.01 * steps, centre.upper - 1.01 * steps)
-    moves = np.diag(steps)
-    found = function(middle + np.vstack([np.zeros(len(steps)), moves, -moves]))
-    up, down = np.split(found[1:], 2)
-    return middle, float(found[0]), up + down - 2 * found[0]
+    return matrix

@@ -9,8 +9,8 @@ from scipy.linalg import qr
 
 from paramin.objective import Floats
 from paramin.studies.findings import Cell, Table, table
-from paramin.uncertainty.covariance import Covariance, Mask
-from paramin.uncertainty.differences import Function, slopes
+from paramin.uncertainty.covariance import Covariance
+from paramin.uncertainty.differences import Function, Mask, slopes
 
 DETERMINED, ON_BOUND, UNDETERMINED = "determined", "on bound", "undetermined"
 
@@ -104,7 +104,7 @@ def parameter_tables(names: Sequence[str], source: Covariance, method: Method) -
         (name, source.centre.values[i], *intervals.row(i), str(status[i]))
         for i, name in enumerate(names)
     ]
-    known, sd = np.flatnonzero(intervals.sd > 0), np.sqrt(np.diag(matrix))
+    known, sd = np.flatnonzero(intervals.sd > 0).tolist(), np.sqrt(np.diag(matrix))
     pairs = (
         (names[i], names[j], 1.0 if i == j else np.clip(matrix[i, j] / (sd[i] * sd[j]), -1, 1))
         for i in known

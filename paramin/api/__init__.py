@@ -1,0 +1,1 @@
+"""The Python API: a thin layer over the commands. `paramin` itself exports its public names."""
