@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from paramin.cli.main import command_module
-from paramin.errors import InputError, RunError, describe
+from paramin.errors import InputError, RunError
 from paramin.parallel import launcher
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.job import run_together
-from paramin.parallel.stop import Abandoned, Stop
+from paramin.parallel.stop import Abandoned
 from paramin_core.errors import ModelError
 
 

@@ -76,6 +76,7 @@ def score_shares(fit: FitRecord) -> Floats:
 
 
 def _reproduces(fit: FitRecord, scores: Floats) -> bool:
-    used = fit.weights != 0
+    # Components that were added in Python come last, and the report does not run them.
+    used = np.flatnonzero(fit.weights[: len(scores)])
     then, now = (fit.weights[used] * each[used] for each in (fit.best.scores, scores))
     return bool(np.allclose(now, then, rtol=1e-6, atol=1e-6 * np.abs(then).sum()))

@@ -109,7 +109,7 @@ def _bounds(fit: FitRecord) -> Finding:
 def _understocking(subject: Subject, fit: FitRecord) -> Iterator[Finding]:
     if (fish := subject.fish) is None:
         return
-    is_penalty = ["understocking" in (name, fish.kinds[name]) for name in fit.component_names]
+    is_penalty = ["understocking" in (name, fish.kinds.get(name)) for name in fit.component_names]
     share = score_shares(fit)[is_penalty].sum()
     details = [f"Its penalty is {percent(share)} of the score."] if any(is_penalty) else []
     shortfall, yearly, is_short = fish.table("shortfall"), fish.table("yearly"), False

@@ -66,7 +66,7 @@ def test_tables_hold_the_numbers_worked_out_by_hand(model):
     result, numbers = model.evaluate(pd.Series(TRUTH)), small_stock.numbers()
     model.evaluate()["yearly"]  # Another point in between must not disturb the first.
     assert result.score == pytest.approx(0, abs=1e-6)
-    fitted = result["fitted"].set_index(["year", "age"]).fitted
+    fitted = result["fitted"].set_index(["year", "label"]).fitted
     assert fitted[2005, "age2"] == pytest.approx(1e4 * numbers[2005][2])
     yearly = result["yearly"].set_index("year")
     assert yearly.number[2006] == pytest.approx(1e4 * sum(numbers[2005].values()))
