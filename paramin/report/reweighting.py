@@ -11,7 +11,7 @@ from paramin.report.page import Block, Finding, Plot, Table, frame_table, listed
 from paramin.report.subject import Subject
 
 #: The ratio that gets the deepest shade.
-_DEEPEST = 10
+_DEEPEST = 100
 _FAR_BETTER = 100
 
 
@@ -20,7 +20,8 @@ def reweighting_blocks(subject: Subject) -> Iterator[Block]:
     rounds = subject.folder.table("reweighting.csv", "component group", f"round {numbers}")
     if rounds is not None:
         last = rounds[rounds["round"] == rounds["round"].max()].drop(columns="round")
-        if len(exact := last.component[last.ratio > _FAR_BETTER]):
+        is_floored = last.weight * last.score_when_boosted < 0.999 * last.df
+        if len(exact := last.component[(last.ratio > _FAR_BETTER) & ~is_floored]):
             detail = (
                 f"{listed(exact)} scored over {_FAR_BETTER} times less when boosted than in the "
                 "end. Group such data with others, or floor their variance."

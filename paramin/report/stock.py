@@ -72,6 +72,9 @@ def _overview(
                 shade = band(axes, own.year, factor * own.lower, factor * own.upper, INK)
                 canvas.key("Interval" if len(stocks) == 1 else "Interval of all together", shade)
         from_zero(axes)
+        # A very wide interval must not flatten the estimates.
+        if (highest := factor * wide.max().max()) > 0:
+            axes.set_ylim(0, min(axes.get_ylim()[1], 3 * highest))
     caption = (
         "Biomass is at the start of the year. Fishing mortality is that of the most fished age."
     )

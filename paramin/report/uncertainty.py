@@ -35,6 +35,9 @@ def read_uncertainty(subject: Subject, fit: FitRecord) -> Uncertainty:
     blocks: list[Block] = []
     if (notes := folder.path / "uncertainty.txt").is_file():
         blocks += filter(None, notes.read_text("utf-8", "replace").splitlines())
+    if (loose := folder.table("undetermined.csv", "combination parameter", "change")) is not None:
+        caption = "The data barely notice if the parameters of one combination change together."
+        blocks.append(frame_table("What the data do not determine", loose, caption))
     if (pairs := folder.table("correlations.csv", "parameter other", "correlation")) is not None:
         blocks += _correlations(pairs.dropna())
     stock = folder.table("stock_intervals.csv", "stock quantity", "year lower upper")

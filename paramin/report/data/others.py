@@ -69,6 +69,9 @@ def stomach_blocks(data: DataSet) -> Iterator[Block]:
     if sampled.empty:
         return
     unit = "Proportion" if data.holds_shares else "Amount"
+    if not data.varies(predator):
+        yield series_plot(split(sampled, [*keys, prey]), unit)
+        return
     along, time, parts = (
         data.along(predator),
         data.along("time"),

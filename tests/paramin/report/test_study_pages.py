@@ -73,6 +73,7 @@ def write_intervals(run, harvest):
     (run / "stock_intervals.csv").write_text(
         "stock,quantity,year,lower,upper\nfish,biomass,2005,6e5,9e5\nfish,biomass,2006,6e5,9e5\n"
     )
+    (run / "undetermined.csv").write_text("combination,parameter,change\n1,rec2012,0.5\n")
     (run / "correlations.csv").write_text("parameter,other,correlation\nharvest,rec2001,-0.75\n")
 
 
@@ -85,6 +86,7 @@ def test_intervals_are_drawn_only_for_the_point_that_they_belong_to(report_of, t
     assert any(
         row[0] == "harvest" and row[2:5] == ["0.0125", "0.2255", "0.2745"] for row in report.rows
     )
+    assert ["1", "rec2012", "0.5"] in report.rows
     assert ["harvest", "rec2001", "-0.75"] in report.rows
 
     write_intervals(run, 0.3)
