@@ -77,11 +77,13 @@ def minimize(
 ) -> OptimizeResult:
     """Minimise `fun(x, *args)`, which returns a number, or residuals whose squares are summed.
 
-    `method` is auto (the default), lm, bfgs, hooke or simann. `options` may give `maxfev`, `seed`
-    and `width`. Under mpirun every rank must make the same call: they share the evaluations, and
-    all get the result.
+    `method` is auto, lm (the default for residuals), bfgs, hooke or simann. `options` may give
+    `maxfev`, `seed` and `width`. Under mpirun every rank must make the same call: they share the
+    evaluations, and all get the result.
     """
-    parameters, plan = _parameters(x0, bounds), _plan(method, tol)
+    parameters = _parameters(x0, bounds)
+    if method is not None and method.lower() not in OPTIMISERS:
+        raise ValueError(f"Unknown solver {method}: expected one of {', '.join(OPTIMISERS)}")
     options = dict(options or {})
     if unknown := sorted(options.keys() - _OPTIONS):
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 2)
@@ -91,7 +93,10 @@ def minimize(
     def lead(evaluator: Evaluator) -> int:
         nonlocal outcome
         try:
-            outcome = _fit(call, parameters, plan, options, callback, evaluator)
+            objective = FunctionObjective(call, parameters)
+            usual = "lm" if all(x.residual_count for x in objective.components) else "auto"
+            plan = _plan((method or usual).lower(), tol)
+            outcome = _fit(call, objective, plan, options, callback, evaluator)
         except (Exception, KeyboardInterrupt) as error:
             outcome = error
         return 0
@@ -110,14 +115,14 @@ def minimize(
 
 def _fit(
     call: _Call,
-    parameters: Parameters,
+    objective: FunctionObjective,
     plan: Plan,
     options: Mapping[str, Any],
     callback: Callable[..., Any] | None,
     evaluator: Evaluator,
 ) -> OptimizeResult:
-    width = options.get("width") or default_width(evaluator.ranks, len(parameters.names))
-    objective, rounds = FunctionObjective(call, parameters), _Rounds(callback, evaluator.stop)
+    width = options.get("width") or default_width(evaluator.ranks, len(objective.parameters.names))
+    rounds = _Rounds(callback, evaluator.stop)
     fit = Fit(
         objective, plan, seed=options.get("seed", 1), width=width, budget=options.get("maxfev")
     )
@@ -144,10 +149,7 @@ def _fit(
     )
 
 
-def _plan(method: str | None, tolerance: float | None) -> Plan:
-    name = (method or "auto").lower()
-    if name not in OPTIMISERS:
-        raise ValueError(f"Unknown solver {method}: expected one of {', '.join(OPTIMISERS)}")
+def _plan(name: str, tolerance: float | None) -> Plan:
     # Only `maxfev` limits the search, so that success always means convergence.
     changes: dict[str, Any] = {"max_evaluations": 2**62}
     if tolerance is not None:

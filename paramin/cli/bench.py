@@ -1,9 +1,11 @@
 """paramin bench: what a model costs here, beside Gadget."""
 
 import argparse
+import math
 import statistics
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +22,9 @@ from paramin.cli.terminal import say, score_text, table_text
 from paramin.errors import InputError
 from paramin.objective import weighted_totals
 from paramin.optimisers.plan import OPTIMISERS, Plan, default_plan, default_width
+
+_SEEDS = range(1, 6)
+_WIDTHS = (1, 8, 64)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -84,7 +89,7 @@ def _count(count: int | None) -> str:
 
 
 def _search(args: argparse.Namespace, model: Model, _peer: Peer | None) -> None:
-    objective, seeds = model.objective, range(1, 6)
+    objective, seeds = model.objective, _SEEDS
     rows = [[f"Evaluations to reach {score_text(args.target)}", *(f"seed {x}" for x in seeds)]]
     for ranks in (1, 2):
         width = default_width(ranks, int(objective.parameters.free.sum()))
@@ -96,18 +101,13 @@ def _search(args: argparse.Namespace, model: Model, _peer: Peer | None) -> None:
 
 
 def _rounds(args: argparse.Namespace, model: Model, _peer: Peer | None) -> None:
-    widths = (1, 8, 64)
-    rows = [[f"Rounds to reach {score_text(args.target)}", *(f"width {x}" for x in widths)]]
+    """The median over the seeds, since one annealing run is luck."""
+    rows = [[f"Median rounds to reach {score_text(args.target)}", *(f"width {x}" for x in _WIDTHS)]]
     for name, plan in _single_optimisers(model.plan, args.max_evals).items():
-        counts = rounds_to_score(
-            model.objective,
-            plan,
-            args.target,
-            budget=args.max_evals,
-            widths=widths,
-            seed=model.seed,
-        )
-        rows.append([f"[{name}]", *map(_count, counts.values())])
+        count = partial(rounds_to_score, model.objective, plan, args.target, budget=args.max_evals)
+        runs = [count(widths=_WIDTHS, seed=seed) for seed in _SEEDS]
+        medians = (statistics.median(run[width] or math.inf for run in runs) for width in _WIDTHS)
+        rows.append([f"[{name}]", *(_count(None if x == math.inf else int(x)) for x in medians)])
     say(table_text(rows, "<>>>") + "\n")
 
 

@@ -98,6 +98,7 @@ def _stages_text(stages: Sequence[Stage]) -> str:
     rows += [
         (s.algorithm, f"{s.evaluations:,}", score_text(s.best_score), s.stop_reason or "")
         for s in stages
+        if s.evaluations or s.stop_reason
     ]
     return table_text(rows, "<>><")
 
