@@ -21,7 +21,8 @@ _PLANS = {
     "Hooke-Jeeves": Plan((("hooke", HookeSettings(max_evaluations=10**9)),)),
     "default search": default_plan(),
 }
-_SWEEPS = 40
+#: An optimiser is timed for between so many sweeps over the free parameters, as time allows.
+_FEWEST_SWEEPS, _MOST_SWEEPS = 8, 40
 _SECONDS_PER_TRIAL = 1.0
 
 
@@ -45,11 +46,14 @@ class _Points(Observer):
 
 
 def evaluation_costs(
-    objective: Objective, seed: int, peer: Peer | None, repeats: int = 5
+    objective: Objective, seed: int, peer: Peer | None, repeats: int = 3
 ) -> Iterator[Cost]:
     objective.prepare()
+    free = int(objective.parameters.free.sum())
+    affordable = 2 * _SECONDS_PER_TRIAL / (free * _time_without_reuse(objective)[0])
+    budget = free * int(np.clip(affordable, _FEWEST_SWEEPS, _MOST_SWEEPS))
     trials: dict[str, Callable[[], tuple[float, Floats]]] = {
-        name: partial(_time_fit, objective, plan, seed) for name, plan in _PLANS.items()
+        name: partial(_time_fit, objective, plan, seed, budget) for name, plan in _PLANS.items()
     }
     trials["every parameter moved"] = partial(_time_without_reuse, objective)
     for setting, trial in trials.items():
@@ -65,9 +69,9 @@ def evaluation_costs(
         )
 
 
-def _time_fit(objective: Objective, plan: Plan, seed: int) -> tuple[float, Floats]:
+def _time_fit(objective: Objective, plan: Plan, seed: int, budget: int) -> tuple[float, Floats]:
     free, seen = int(objective.parameters.free.sum()), _Points()
-    fit = Fit(objective, plan, seed=seed, width=default_width(1, free), budget=_SWEEPS * free)
+    fit = Fit(objective, plan, seed=seed, width=default_width(1, free), budget=budget)
     began = time.process_time()
     run_fits(lambda: [fit], Evaluator(), [seen])
     return (time.process_time() - began) / fit.evaluations, np.vstack(seen.batches)

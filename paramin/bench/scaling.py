@@ -12,6 +12,7 @@ import numpy as np
 
 from paramin.bench.timed_fits import Timing, Trial, time_fits, time_independent_fits
 from paramin.objective import Component, Evaluations, Floats, Objective, Parameters
+from paramin.optimisers.annealing import AnnealingSettings
 from paramin.optimisers.plan import OPTIMISERS, Plan, default_width
 
 SLEEP_SECONDS = 0.02
@@ -61,6 +62,13 @@ def sleeping_efficiency(
     return {
         name: _efficiency(timing, ranks) for name, timing in zip(optimisers, timings, strict=True)
     }
+
+
+def round_seconds(widths: Sequence[int]) -> list[float]:
+    """What a round of annealing costs two ranks when evaluations cost nothing, by width."""
+    plan = Plan((("simann", AnnealingSettings(max_evaluations=10**9, cooling=1.0)),))
+    trials = [Trial(Sleeper(seconds=0), plan, width, 2000 * width) for width in widths]
+    return [width / timing.rate for width, timing in zip(widths, time_fits(trials, 2), strict=True)]
 
 
 def _efficiency(timing: Timing, ranks: int) -> float:

@@ -96,7 +96,7 @@ def _search(args: argparse.Namespace, model: Model, _peer: Peer | None) -> None:
         counts = evaluations_to_score(
             objective, default_plan(), args.target, width=width, budget=args.max_evals, seeds=seeds
         )
-        rows.append([f"width {width}, as on {ranks} ranks", *map(_count, counts.values())])
+        rows.append([f"width {width}, as with -n {ranks}", *map(_count, counts.values())])
     say(table_text(rows, "<>>>>>") + "\n")
 
 
@@ -136,6 +136,14 @@ def _scaling(_args: argparse.Namespace, _model: Model, _peer: Peer | None) -> No
     say(table_text(rows, "<" + ">" * len(OPTIMISERS)) + "\n")
 
 
+def _latency(_args: argparse.Namespace, _model: Model, _peer: Peer | None) -> None:
+    narrow, wide = scaling.round_seconds((2, 128))
+    say(
+        f"Besides its evaluations, a round on two ranks costs {narrow * 1e6:.0f} us, "
+        f"and each further point {(wide - narrow) / 126 * 1e6:.1f} us.\n"
+    )
+
+
 def _race(args: argparse.Namespace, model: Model, peer: Peer | None) -> None:
     assert peer is not None
     plans = {"Paramin, default search": default_plan()}
@@ -161,6 +169,7 @@ _MEASURES: dict[str, Callable[[argparse.Namespace, Model, Peer | None], None]] =
     "rounds": _rounds,
     "ranks": _ranks,
     "scaling": _scaling,
+    "latency": _latency,
     "race": _race,
 }
 _NEEDS = {"search": ("target",), "rounds": ("target",), "race": ("gadget", "out")}
