@@ -19,7 +19,7 @@ demo: setup
 	$(BIN)/paramin report demo/run
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """The one interface between the platform and whatever it fits."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -7,6 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+#: A value this near a bound, as a share of the range or of the bound if less, sits on it.
+_ON_BOUND = 1e-4
+_ON_ZERO = 1e-8
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,20 @@ class Objective(Protocol):
 
     def evaluate(self, points: Floats, *, residuals: bool = False) -> Evaluations:
         """Score each row of `points`. Neighbouring rows may share work, but never a digit."""
+
+
+def parameters_on_bounds(parameters: Parameters, point: Floats) -> list[tuple[int, str]]:
+    """The position of each free parameter that sits on a bound, with "lower" or "upper"."""
+    found = []
+    for index in np.flatnonzero(parameters.free).tolist():
+        bounds = {"lower": float(parameters.lower[index]), "upper": float(parameters.upper[index])}
+        span = bounds["upper"] - bounds["lower"]
+        for side, bound in bounds.items():
+            near = _ON_BOUND * min(span, abs(bound)) or _ON_ZERO * min(span, 1.0)
+            if math.isfinite(bound) and abs(point[index] - bound) <= near:
+                found.append((index, side))
+                break
+    return found
 
 
 def weighted_totals(scores: Floats, weights: Floats) -> Floats:

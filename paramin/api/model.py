@@ -12,10 +12,10 @@ import pandas as pd
 
 from paramin.api.calling import call, option_words, parse, public_errors
 from paramin.api.results import Result, Run, open_run, parameter_frame
-from paramin.cli import models
 from paramin.errors import InputError
 from paramin.fisheries.added_components import Added, out_of_reach
 from paramin.fisheries.frames import Frames
+from paramin.loading import models
 from paramin.parallel import launcher
 from paramin.parallel.evaluator import Evaluator
 from paramin.studies.setup import Setup, matching

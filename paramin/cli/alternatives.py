@@ -10,9 +10,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from paramin.cli.changes import model_folder, read_variant_file
-from paramin.cli.models import Model, load_model
 from paramin.cli.terminal import warn
 from paramin.errors import InputError
+from paramin.loading.models import Model, load_model
 from paramin.objective import Objective
 from paramin.studies.sensitivity import Scenario
 from paramin.studies.setup import Setup

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from paramin.cli import running
-from paramin.cli.models import Model
 from paramin.cli.terminal import say, score_text, table_text, time_text, warn
 from paramin.errors import RunError
+from paramin.loading.models import Model
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.launcher import RESUMABLE
 from paramin.storage import files

@@ -16,10 +16,10 @@ from paramin.bench.evaluation import evaluation_costs
 from paramin.bench.peer import GADGET_SEARCH, Peer
 from paramin.bench.race import our_curve, write_race
 from paramin.bench.search import evaluations_to_score, rounds_to_score
-from paramin.cli.models import Model, load_model
 from paramin.cli.options import add_model_options, duration, positive_number
 from paramin.cli.terminal import say, score_text, table_text
 from paramin.errors import InputError
+from paramin.loading.models import Model, load_model
 from paramin.objective import weighted_totals
 from paramin.optimisers.plan import OPTIMISERS, Plan, default_plan, default_width
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from paramin.cli.models import Model, find_file
+from paramin.loading.models import Model, find_file
 from paramin.studies.setup import Change, Setup
 from paramin.studies.stages import check_stages
 from paramin.studies.variants import Variant, read_variants

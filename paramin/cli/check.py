@@ -3,10 +3,11 @@
 import argparse
 from pathlib import Path
 
-from paramin.cli.models import DEFAULT_SEED, find_file
 from paramin.cli.options import add_model_options
 from paramin.cli.terminal import say
 from paramin.fisheries.age_objective import review_age_model
+from paramin.loading import DEFAULT_SEED
+from paramin.loading.models import find_file
 from paramin_core.age.read import MAIN_FILE
 from paramin_core.checks.review import review
 from paramin_core.gadget.text.words import counted

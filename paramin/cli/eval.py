@@ -4,10 +4,10 @@ import argparse
 
 import numpy as np
 
-from paramin.cli.models import load_model
 from paramin.cli.options import add_component_option, add_model_options
 from paramin.cli.summary import components_text
 from paramin.cli.terminal import say, warn
+from paramin.loading.models import load_model
 from paramin.parallel.evaluator import Evaluator
 
 

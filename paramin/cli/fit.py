@@ -7,12 +7,12 @@ from functools import partial
 from paramin.cli import running
 from paramin.cli.batches import run_study
 from paramin.cli.changes import add_change_options, apply_changes
-from paramin.cli.models import load_model
 from paramin.cli.options import add_fit_options
 from paramin.cli.summary import summary_text
 from paramin.cli.terminal import say, score_text, time_text, warn
 from paramin.errors import InputError, RunError
 from paramin.fit import Fit
+from paramin.loading.models import load_model
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.launcher import RESUMABLE
 from paramin.storage.record import FINISHED

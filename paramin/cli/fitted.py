@@ -7,9 +7,9 @@ import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from paramin.cli.models import Model, load_model
 from paramin.cli.terminal import warn
 from paramin.errors import InputError
+from paramin.loading.models import Model, load_model
 from paramin.storage.record import FINISHED, read_checkpoint
 from paramin.studies.setup import Setup
 
@@ -33,9 +33,7 @@ def load_fitted(folder: Path) -> Fitted:
     fit = record.fits.get(record.result)
     if fit is None or not math.isfinite(fit.best.score):
         raise InputError(f"{folder}: expected a run with a fitted point, as from fit or reweight")
-    # A study has a seed of its own, besides the one that decided the model's random values.
-    seed = record.settings.get("the model's seed", record.settings["--seed"])
-    model = load_model(argparse.Namespace(**record.options | {"seed": seed}))
+    model = load_model(argparse.Namespace(**record.options | {"seed": record.model_seed}))
     for name, data in model.inputs.items():
         if record.inputs.get(name) != hashlib.sha256(data).hexdigest():
             raise InputError(f"{name} has changed since {folder} was fitted: put it back, or refit")

@@ -4,8 +4,6 @@ import argparse
 import re
 from pathlib import Path
 
-DEFAULT_SEED = 1
-
 _SECONDS = {"d": 86400.0, "h": 3600.0, "m": 60.0, "min": 60.0, "s": 1.0, "ms": 0.001}
 _TERM = r"(\d+\.?\d*|\.\d+)(min|ms|[dhms])"
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from paramin.cli.fitted import load_fitted
-from paramin.cli.models import Model, load_model
 from paramin.cli.terminal import say, warn
 from paramin.errors import InputError
 from paramin.fisheries.futures.base import Outlook
+from paramin.loading.models import Model, load_model
 from paramin.objective import Floats
 from paramin.storage import files
 from paramin.storage.record import has_run

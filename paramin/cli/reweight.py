@@ -5,11 +5,11 @@ from typing import Any
 
 from paramin.cli import changes
 from paramin.cli.batches import run_study
-from paramin.cli.models import load_model
 from paramin.cli.options import add_fit_options, positive_number
 from paramin.cli.terminal import warn
 from paramin.errors import InputError
 from paramin.fisheries.fish_model import as_fish_model
+from paramin.loading.models import load_model
 from paramin.parallel.evaluator import Evaluator
 from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings

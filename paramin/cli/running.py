@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from paramin.cli.models import Model
 from paramin.cli.progress import show_progress
 from paramin.cli.summary import parameter_file_text
 from paramin.cli.terminal import say, warn
 from paramin.errors import InputError, RunError
 from paramin.fit import Fit, Observer, run_fits
+from paramin.loading.models import Model
 from paramin.optimisers.plan import Plan, default_width
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.stop import Abandoned

@@ -8,8 +8,8 @@ from typing import Any
 
 from paramin.cli.summary import summary_text
 from paramin.cli.terminal import say, score_text, table_text, time_text, warn
-from paramin.storage.lock import live_holder
-from paramin.storage.record import RUNNING, STOPPED, FitRecord, RunRecord, read_checkpoint
+from paramin.storage.current import read_current
+from paramin.storage.record import FitRecord, RunRecord
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,15 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    # The lock comes first: a run that ends in between is then not taken for a killed one.
-    is_live = live_holder(args.run) is not None
-    checkpoint = read_checkpoint(args.run)
+    checkpoint = read_current(args.run)
     warn(checkpoint.warnings)
     record = checkpoint.record
-    if record.state == RUNNING and not (is_live or live_holder(args.run)):
-        record.state, record.reason = STOPPED, "its process ended without a last checkpoint"
-        for fit in record.fits.values():
-            fit.state = STOPPED if fit.state == RUNNING else fit.state
     if args.json:
         print(json.dumps(_as_json(record), indent=2, allow_nan=False))
     else:

@@ -12,12 +12,12 @@ from paramin.cli.alternatives import read_replicates, read_scenarios
 from paramin.cli.batches import Study, run_study
 from paramin.cli.changes import model_folder
 from paramin.cli.fitted import load_fitted
-from paramin.cli.models import Model, find_file, read_plan
 from paramin.cli.study_options import add_arguments, own_options
 from paramin.cli.terminal import warn
 from paramin.errors import InputError
 from paramin.fisheries import perturb, retro, stock_series
 from paramin.fisheries.fish_model import FishModel, as_fish_model
+from paramin.loading.models import Model, find_file, read_plan
 from paramin.parallel.evaluator import Evaluator
 from paramin.studies import bootstrap, profile, sensitivity, starts
 from paramin.studies.batch import Batch

@@ -6,15 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from paramin.cli.terminal import score_text, table_text
-from paramin.objective import Floats, Parameters, weighted_totals
+from paramin.objective import Floats, Parameters, parameters_on_bounds, weighted_totals
 from paramin.optimisers.base import Stage
 from paramin.storage.record import FitRecord
 from paramin_core.errors import Where
 from paramin_core.gadget import parameters as parameter_files
-
-#: A value this near a bound, as a share of the range or of the bound if less, sits on it.
-_ON_BOUND = 1e-4
-_ON_ZERO = 1e-8
 
 
 def summary_text(fit: FitRecord) -> str:
@@ -41,20 +37,6 @@ def components_text(names: Sequence[str], weights: Floats, scores: Floats, digit
         rows.append((name, f"{score:.{digits}g}", f"{weight:g}", f"{term:.{digits}g}", share))
     rows.append(("total", "", "", f"{total:.{digits}g}", ""))
     return table_text(rows, "<>>>>")
-
-
-def parameters_on_bounds(parameters: Parameters, point: Floats) -> list[tuple[int, str]]:
-    """The position of each free parameter that sits on a bound, with "lower" or "upper"."""
-    found = []
-    for index in np.flatnonzero(parameters.free).tolist():
-        bounds = {"lower": float(parameters.lower[index]), "upper": float(parameters.upper[index])}
-        span = bounds["upper"] - bounds["lower"]
-        for side, bound in bounds.items():
-            near = _ON_BOUND * min(span, abs(bound)) or _ON_ZERO * min(span, 1.0)
-            if math.isfinite(bound) and abs(point[index] - bound) <= near:
-                found.append((index, side))
-                break
-    return found
 
 
 def stage_comments(

@@ -12,12 +12,11 @@ from paramin.cli.changes import share
 from paramin.cli.fitted import Fitted, load_fitted
 from paramin.cli.options import add_ranks_option, whole_number
 from paramin.cli.outlook import make_folder
-from paramin.cli.summary import parameters_on_bounds
 from paramin.cli.terminal import say, warn
 from paramin.errors import InputError
 from paramin.fisheries.fish_model import as_fish_model
 from paramin.fisheries.stock_bands import stock_bands
-from paramin.objective import Floats, weighted_totals
+from paramin.objective import Floats, parameters_on_bounds, weighted_totals
 from paramin.parallel.evaluator import Evaluator
 from paramin.storage import files
 from paramin.storage.record import has_run

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from paramin.cli.models import Model, load_model
 from paramin.errors import InputError
 from paramin.fisheries.frames import model_outputs
-from paramin.storage.lock import live_holder
-from paramin.storage.record import RUNNING, STOPPED, FitRecord, RunRecord, read_checkpoint
+from paramin.loading.models import Model, load_model
+from paramin.storage.current import read_current
+from paramin.storage.record import FitRecord, RunRecord
 from paramin_core.outputs import Outputs
 
 
@@ -28,15 +28,8 @@ class StoredRun:
 
     @classmethod
     def open(cls, folder: Path, moved_to: Path | None = None) -> "StoredRun":
-        # The lock comes first: a run that ends in between is then not taken for a killed one.
-        is_live = live_holder(folder) is not None
-        checkpoint = read_checkpoint(folder)
-        record = checkpoint.record
-        if record.state == RUNNING and not (is_live or live_holder(folder)):
-            record.state, record.reason = STOPPED, "its process ended without a last checkpoint"
-            for fit in record.fits.values():
-                fit.state = STOPPED if fit.state == RUNNING else fit.state
-        return cls(folder, record, checkpoint.warnings, moved_to)
+        checkpoint = read_current(folder)
+        return cls(folder, checkpoint.record, checkpoint.warnings, moved_to)
 
     @property
     def fit_name(self) -> str | None:
@@ -59,15 +52,14 @@ class StoredRun:
     @cached_property
     def model(self) -> Model:
         """Read again from its files, which must be those that were fitted."""
-        options, settings = self.record.options, self.record.settings
+        options = self.record.options
         # The run holds its own point and bounds, so the first parameter file may have changed.
         best = self.folder / "params.out"
         given = argparse.Namespace(
             model=self._now_at(options["model"]),
             main=self._now_at(options.get("main")),
             params=best if best.exists() else self._now_at(options.get("params")),
-            # A study has a seed of its own, besides the one that decided the model's random values.
-            seed=settings.get("the model's seed", settings["--seed"]),
+            seed=self.record.model_seed,
         )
         model = load_model(given)
         for name, data in model.inputs.items():

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from paramin.cli.options import DEFAULT_SEED
 from paramin.errors import InputError
+from paramin.loading import DEFAULT_SEED
 from paramin.objective import Objective, Parameters
 from paramin.optimisers.optinfo import Entry, Section
 from paramin.optimisers.plan import Plan, default_plan, plan_from_sections
@@ -132,8 +132,8 @@ def _load_python(source: Source) -> Loaded:
 
 
 def _load_program(source: Source) -> Loaded:
-    from paramin.cli.programs import read_description
     from paramin.external.program import ProgramObjective
+    from paramin.loading.programs import read_description
 
     if source.main:
         raise InputError(f"--main belongs to Gadget models, and {source.model} is not one")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame, Series, concat
 
-from paramin.cli.summary import parameters_on_bounds
+from paramin.objective import parameters_on_bounds
 from paramin.report import biology
 from paramin.report.canvas import INK, Canvas, from_zero, log_scale, styles
 from paramin.report.data.cells import DataSet, split

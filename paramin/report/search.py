@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from pandas import DataFrame
 
-from paramin.cli.summary import parameters_on_bounds
-from paramin.objective import Floats
+from paramin.objective import Floats, parameters_on_bounds
 from paramin.report.canvas import BLUE, GREY, MANY_MARKS, Canvas, log_scale
 from paramin.report.marks import dot
 from paramin.report.page import Bar, Block, Gauge, Plot, Section, Table, percent, score

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paramin.cli.summary import parameters_on_bounds
+from paramin.objective import parameters_on_bounds
 from paramin.optimisers.base import Stage
 from paramin.optimisers.search import CONVERGED
 from paramin.optimisers.starts import NEGLIGIBLE, Starts, StartsSettings

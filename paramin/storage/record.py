@@ -150,6 +150,11 @@ class RunRecord:
     segment_count: int = 0
 
     @property
+    def model_seed(self) -> int:
+        """A study has a seed of its own, besides the one that decided the model's random values."""
+        return int(self.settings.get("the model's seed", self.settings["--seed"]))
+
+    @property
     def evaluations(self) -> int:
         in_fits = sum(fit.evaluations for fit in self.fits.values())
         return in_fits + int(self.study.get("other_evaluations", 0))

@@ -5,12 +5,12 @@ import math
 from paramin.cli.gadget.files import OutputFiles
 from paramin.cli.gadget.flags import Options
 from paramin.cli.gadget.session import Messages, Session, reporting
-from paramin.cli.models import read_plan
 from paramin.cli.progress import show_progress
 from paramin.cli.summary import components_text, stage_comments
 from paramin.errors import InputError, RunError
 from paramin.fisheries.gadget_objective import GadgetObjective
 from paramin.fit import Evaluated, Fit, Observer, run_fits
+from paramin.loading.models import read_plan
 from paramin.objective import Parameters
 from paramin.optimisers.plan import default_width
 from paramin.parallel.evaluator import Evaluator

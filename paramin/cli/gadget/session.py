@@ -6,8 +6,8 @@ from typing import TextIO
 
 from paramin.cli.gadget.files import OutputFiles, program_name
 from paramin.cli.gadget.flags import Options
-from paramin.cli.options import DEFAULT_SEED
 from paramin.cli.terminal import say, warn
+from paramin.loading import DEFAULT_SEED
 from paramin.objective import Floats
 from paramin_core.checks import static_notices
 from paramin_core.gadget import parameters as parameter_files

@@ -1,0 +1,3 @@
+"""From MODEL and the other files that a user names to an objective, whatever its kind."""
+
+DEFAULT_SEED = 1
