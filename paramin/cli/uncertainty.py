@@ -15,12 +15,13 @@ from paramin.cli.outlook import make_folder
 from paramin.cli.terminal import say, warn
 from paramin.errors import InputError
 from paramin.fisheries.fish_model import as_fish_model
-from paramin.fisheries.stock_bands import stock_bands
-from paramin.objective import Floats, parameters_on_bounds, weighted_totals
+from paramin.fisheries.stock_bands import stock_bands, uneven_components
+from paramin.objective import Floats, Objective, parameters_on_bounds, weighted_totals
 from paramin.parallel.evaluator import Evaluator
 from paramin.storage import files
 from paramin.storage.record import has_run
 from paramin.studies.findings import Findings, Table
+from paramin.studies.setup import Setup
 from paramin.uncertainty import mcmc
 from paramin.uncertainty.caveats import caveats, scale_note
 from paramin.uncertainty.covariance import DISPERSIONS, Covariance
@@ -66,15 +67,23 @@ def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
     return 0
 
 
+def covariance_at(
+    evaluator: Evaluator, objective: Objective, setup: Setup, score: str | None = None
+) -> Covariance:
+    given = setup.parameters
+    bounded = [index for index, _ in parameters_on_bounds(given, given.values)]
+    on_bound = np.isin(np.flatnonzero(given.free), bounded)
+    centre = Centre.of(given, objective.parameters.values, on_bound)
+    uneven = uneven_components(setup) if as_fish_model(objective) else ()
+    return Covariance(measure(evaluator, objective, setup, centre), centre, score, uneven)
+
+
 def _findings(args: argparse.Namespace, fitted: Fitted, evaluator: Evaluator) -> Findings:
     objective, setup, given = fitted.model.objective, fitted.setup, fitted.setup.parameters
     given = replace(given, free=given.free & (given.lower < given.upper))
     setup = replace(setup, parameters=given).require_work(str(args.run))
-    free = np.flatnonzero(given.free)
-    names = [given.names[index] for index in free]
-    on_bound = np.isin(free, [index for index, _ in parameters_on_bounds(given, given.values)])
-    centre = Centre.of(given, objective.parameters.values, on_bound)
-    source = Covariance(measure(evaluator, objective, setup, centre), centre, args.score)
+    names = [given.names[index] for index in np.flatnonzero(given.free)]
+    source = covariance_at(evaluator, objective, setup, args.score)
     findings = Findings(warnings=list(caveats(source, names, args.score)))
     method: Method = DeltaMethod(source, args.level)
     note = f"{args.level * 100:g}% intervals from the curvature of the score at the fitted point."

@@ -11,6 +11,7 @@ from paramin.studies.setup import Setup
 from paramin.uncertainty.intervals import Method
 
 _COLUMNS = "stock quantity year estimate sd lower upper"
+_EVEN_KINDS = ("surveyindices", "python")
 
 
 class _Series:
@@ -30,6 +31,11 @@ class _Series:
             for own in map(self.model.summaries, points)
         ]
         return Evaluations(np.zeros((len(points), 1)), np.reshape(rows, (len(points), -1)))
+
+
+def uneven_components(setup: Setup) -> list[str]:
+    """Those whose cells differ in variance, as the common and rare lengths of a sample do."""
+    return [c.name for c in setup.components if c.kind not in _EVEN_KINDS]
 
 
 def stock_bands(evaluator: Evaluator, model: FishModel, setup: Setup, method: Method) -> Findings:

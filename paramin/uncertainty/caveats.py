@@ -19,8 +19,7 @@ def scale_note(source: Covariance, score: str | None) -> str:
     if source.common.is_estimated:
         return (
             "The variance of the data is estimated from the residuals, which are taken to be "
-            "independent, and of one variance within each component. The intervals hold only if "
-            "the model and its fixed parameters are right."
+            "independent. The intervals hold only if the model and its fixed parameters are right."
         )
     meaning = "-2 log likelihood" if score == "deviance" else "a negative log likelihood"
     if score:

@@ -6,13 +6,14 @@ likelihood, and 1/2 if it is -log likelihood. Estimating it for each component k
 right when the weights are not.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
 from paramin.objective import Floats
-from paramin.uncertainty.curvature import Curvature, Part
+from paramin.uncertainty.curvature import Curvature, Part, condensed
 from paramin.uncertainty.differences import Centre, Mask
 
 #: The dispersion of a score that is known to be a likelihood.
@@ -24,6 +25,8 @@ _SINGULAR, _ERRORS = 1e-7, 3.0
 _LEAK = 1e-3
 #: A component needs this many degrees of freedom for a dispersion of its own.
 _LEAST_FREEDOM = 2.0
+#: The least share of a residual's variance that the fit is taken to have left in it.
+_LEAST_LEFT = 0.05
 #: Stands for the degrees of freedom of a dispersion that is known.
 _KNOWN = 1e12
 
@@ -74,9 +77,18 @@ class Directions:
 
 
 class Covariance:
-    """Of the free parameters. `score` is a key of DISPERSIONS, or None to go by the residuals."""
+    """Of the free parameters. `score` is a key of DISPERSIONS, or None to go by the residuals.
 
-    def __init__(self, curvature: Curvature, centre: Centre, score: str | None = None) -> None:
+    The components named in `uneven` are not taken to have one variance for all their residuals.
+    """
+
+    def __init__(
+        self,
+        curvature: Curvature,
+        centre: Centre,
+        score: str | None = None,
+        uneven: Container[str] = (),
+    ) -> None:
         self.curvature, self.centre, on_bound = curvature, centre, centre.on_bound
         # A flat valley often ends at a bound. Holding that end would make the rest look determined.
         self.directions = Directions.of(curvature, np.zeros_like(on_bound))
@@ -98,7 +110,9 @@ class Covariance:
         for part, white in zip(parts, whitened, strict=True):
             name = part.component.name if part.component and not score else ""
             used = self.measured.get(name, self.common)
-            self._factors.append((self._inverse @ white.T * np.sqrt(used.value), used.freedom))
+            is_uneven = name in uneven and name in self.measured
+            root = _own_variances(part, self._inverse) if is_uneven else white * np.sqrt(used.value)
+            self._factors.append((self._inverse @ root.T, used.freedom))
 
     @property
     def matrix(self) -> Floats:
@@ -123,6 +137,14 @@ class Covariance:
         is_open = self.directions.leave_open(gradients, self.centre.sizes)
         errors = np.where(is_open, np.nan, np.sqrt(variance))
         return errors, errors * stdtrit(degrees, (1 + level) / 2)
+
+
+def _own_variances(part: Part, inverse: Floats) -> Floats:
+    """Each residual stands for its own variance: HC2 of MacKinnon and White (1985)."""
+    assert part.slopes is not None and part.residuals is not None
+    white = part.slopes @ inverse
+    left = np.maximum(1 - np.sum(white * white, axis=1), _LEAST_LEFT)
+    return condensed(white * (part.residuals / np.sqrt(left))[:, np.newaxis])
 
 
 def _dispersion(part: Part, leverage: float) -> Dispersion | None:

@@ -31,6 +31,8 @@ class Part:
     #: None for the sum of all that is not a square.
     component: Component | None = None
     residuals: Floats | None = None
+    #: Of the residuals, [residual, parameter].
+    slopes: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,8 @@ def measure(evaluator: Evaluator, objective: Objective, setup: Setup, centre: Ce
             walls.append(component.name)
             continue
         if component.residual_count:
-            parts.append(Part(_condensed(first[:, own]), component, residuals))
-            error_roots.append(_condensed(errors[:, own]))
+            parts.append(Part(condensed(first[:, own].T), component, residuals, first[:, own].T))
+            error_roots.append(condensed(errors[:, own].T))
             gradient += first[:, own] @ residuals
         moved = (abs(first[:, column]) + abs(kinks[:, column])) * STEP * centre.sizes
         is_plain = not (component.residual_count or component.is_penalty)
@@ -103,8 +105,9 @@ def measure(evaluator: Evaluator, objective: Objective, setup: Setup, centre: Ce
     return Curvature(parts, gradient, np.vstack(error_roots), walls)
 
 
-def _condensed(slopes: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(slopes.T, mode="r"))
+def condensed(rows: Floats) -> Floats:
+    """A root of rows' rows, with no more rows than columns."""
+    return np.asarray(np.linalg.qr(rows, mode="r"))
 
 
 def _is_kinked(first: Floats, kinks: Floats, centre: Centre) -> bool:

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from paramin.cli.uncertainty import covariance_at
 from paramin.errors import RunError
 from paramin.fisheries.gadget_fish import GadgetFish
 from paramin.fisheries.gadget_objective import load_gadget_objective
@@ -21,8 +22,6 @@ from paramin.python_objective import FunctionObjective
 from paramin.studies.setup import Setup
 from paramin.uncertainty.caveats import caveats
 from paramin.uncertainty.covariance import Covariance
-from paramin.uncertainty.curvature import measure
-from paramin.uncertainty.differences import Centre
 from paramin.uncertainty.intervals import DeltaMethod, combinations
 from tests.paramin.optimisers.nist import Regression
 from tests.support import small_stock
@@ -32,11 +31,7 @@ SLOPE, INTERCEPT = np.polyfit(T, Y["fair"], 1)
 
 
 def method_for(objective, setup, score=None):
-    given = setup.parameters
-    on_bound = (given.values == given.lower) | (given.values == given.upper)
-    centre = Centre.of(given, objective.parameters.values, on_bound)
-    curvature = measure(Evaluator(), objective, setup, centre)
-    return DeltaMethod(Covariance(curvature, centre, score), 0.95)
+    return DeltaMethod(covariance_at(Evaluator(), objective, setup, score), 0.95)
 
 
 def at(function, values, lower=-np.inf, upper=np.inf, score=None, components=None):
@@ -89,6 +84,16 @@ def test_wrong_weights_are_named_and_allowed_for():
     assert found.parameters().sd[1] == pytest.approx(expected, rel=0.01)
     assert "true likelihood" in warnings(found)
     assert "bootstrap" in warnings(found)
+
+
+def test_uneven_residuals_each_stand_for_their_own_variance():
+    spread = 0.05 + T**4
+    y = 3 + 2 * T + spread * np.random.default_rng(3).standard_normal(len(T))
+    even = at(lambda x: y - x[0] - x[1] * T, np.polyfit(T, y, 1)[::-1]).source
+    uneven = Covariance(even.curvature, even.centre, uneven=["residuals"])
+    truth = np.linalg.norm(T * spread) / (T @ T)
+    assert math.sqrt(uneven.matrix[1, 1]) == pytest.approx(truth, rel=0.2)
+    assert math.sqrt(even.matrix[1, 1]) < 0.8 * truth
 
 
 def test_right_weights_raise_no_warning():
@@ -210,7 +215,7 @@ def test_intervals_cover_the_truth_95_times_in_100_synthetic_replicates(tmp_path
                 value = biomass[year] if quantity == "biomass" else fishing
                 covered[quantity].append(lower <= value <= upper)
     shares = {name: np.mean(hits) for name, hits in covered.items()}
-    print(shares)
+    print("Covered:", shares)
     assert shares["parameters"] == pytest.approx(0.95, abs=0.02)
     assert shares["biomass"] == pytest.approx(0.95, abs=0.03)
     assert 0.89 <= shares["fishing_mortality"] <= 0.99
