@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult, OptimizeWarning
 
-from paramin.errors import RunError, describe
+from paramin.errors import RunError
 from paramin.fit import Evaluated, Fit, Observer, run_fits
 from paramin.objective import Floats, Parameters
 from paramin.optimisers.plan import OPTIMISERS, Plan, default_width
-from paramin.parallel import launcher
 from paramin.parallel.evaluator import Evaluator
-from paramin.parallel.job import run_job
+from paramin.parallel.job import run_together
 from paramin.parallel.stop import Stop
 from paramin.python_objective import FunctionObjective
 
@@ -88,29 +87,14 @@ def minimize(
     if unknown := sorted(options.keys() - _OPTIONS):
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", OptimizeWarning, 2)
     call = _Call(fun, args if isinstance(args, tuple) else (args,))
-    outcome: OptimizeResult | BaseException | None = None
 
-    def lead(evaluator: Evaluator) -> int:
-        nonlocal outcome
-        try:
-            objective = FunctionObjective(call, parameters)
-            usual = "lm" if all(x.residual_count for x in objective.components) else "auto"
-            plan = _plan((method or usual).lower(), tol)
-            outcome = _fit(call, objective, plan, options, callback, evaluator)
-        except (Exception, KeyboardInterrupt) as error:
-            outcome = error
-        return 0
+    def lead(evaluator: Evaluator) -> OptimizeResult:
+        objective = FunctionObjective(call, parameters)
+        usual = "lm" if all(x.residual_count for x in objective.components) else "auto"
+        plan = _plan((method or usual).lower(), tol)
+        return _fit(call, objective, plan, options, callback, evaluator)
 
-    run_job(lead)
-    if launcher.detect():
-        from mpi4py import MPI
-
-        shared = RunError(describe(outcome)) if isinstance(outcome, BaseException) else outcome
-        shared = MPI.COMM_WORLD.bcast(shared)
-        outcome = shared if outcome is None else outcome
-    if isinstance(outcome, BaseException):
-        raise outcome
-    return outcome
+    return run_together(lead)
 
 
 def _fit(
