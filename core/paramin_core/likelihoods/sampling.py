@@ -1,7 +1,7 @@
 """Sorting modelled fish, or catches, into the area, age and length groups of a data set."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, load, splat, store, where
+from paramin_core.native.lanes import LANES, Lanes, load, splat, store, where
 from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, add_regridded
 from paramin_core.native.rows import blocks, fill, scale
@@ -56,7 +56,7 @@ def _taken(source: Source, age: int, j: int, selected: Lanes) -> Lanes:
 
 @inline
 def _sum_ages(source: Source) -> None:
-    for j in blocks(source.suitability):
+    for j in range(source.regrid.first_read, source.regrid.end_read, LANES):
         selected, summed = _selected(source, j), splat(0.0)
         for entry in range(len(source.ages)):
             age, group = source.ages[entry, 0], source.ages[entry, 1]

@@ -36,13 +36,17 @@ class Piece(Table):
 
 class Regrid(Table):
     pieces: list[Piece]  # none for target groups that receive nothing
+    first_read: int  # the source groups outside these count for nothing; the first begins a block
+    end_read: int
 
 
 def regrid_from(matrix: Floats2) -> Regrid:
     """The map that gives `source @ matrix`."""
     wide = padded(matrix)
     columns = ((j, wide[:, j : j + LANES]) for j in range(0, wide.shape[1], LANES))
-    return Regrid(pieces=[_piece(j, block) for j, block in columns if block.any()])
+    pieces = [_piece(j, block) for j, block in columns if block.any()]
+    read = np.flatnonzero(matrix.any(axis=1)).tolist() or [0]
+    return Regrid(pieces=pieces, first_read=read[0] - read[0] % LANES, end_read=read[-1] + 1)
 
 
 def _piece(target: int, block: Floats2) -> Piece:

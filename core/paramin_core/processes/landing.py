@@ -23,12 +23,12 @@ from paramin_core.native.lanes import (
     total,
     where,
 )
-from paramin_core.native.rows import add, blocks
+from paramin_core.native.rows import add, blocks, padded_length
 from paramin_core.native.table import Floats, Floats2, Floats3
 from paramin_core.processes.jumps import Jumps
 
 #: The fast loop makes the jumps shorter than this.
-REACH = 3 * LANES
+REACH = 21
 
 Triple = tuple[Lanes, Lanes, Lanes]
 #: For three blocks of destinations: the fish, the weight they carry, and those that mature.
@@ -48,7 +48,12 @@ class Case(NamedTuple):
 
     with_gain: bool
     matures: bool
-    depth: int  # the longest jump, in blocks
+    longest: int  # jump
+
+
+def table_rows(longest: int) -> int:
+    """Room for every jump that the loop makes, which rounds the longest up to a multiple of 5."""
+    return padded_length(-(-longest // 5) * 5 + 1)
 
 
 @kernel
@@ -99,12 +104,16 @@ def _far_jumps(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, matures: 
 def _near_jumps(
     jumps: Jumps, fish: Fish, ages: range, shares: Floats3, with_gain: bool, matures: bool
 ) -> None:
-    if len(jumps.probability) == LANES:
-        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, 1))
-    elif len(jumps.probability) == 2 * LANES:
-        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, 2))
+    """Models usually allow jumps of 5, 10, 15 or 20 groups, so those lengths waste nothing."""
+    longest = len(jumps.coefficients) - 1
+    if longest <= 5:
+        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, 5))
+    elif longest <= 10:
+        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, 10))
+    elif longest <= 15:
+        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, 15))
     else:
-        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, 3))
+        _sweep(jumps, fish, ages, shares, Case(with_gain, matures, REACH - 1))
 
 
 @inline
@@ -112,29 +121,26 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
     nothing, end = (splat(0.0), splat(0.0), splat(0.0)), fish.numbers.shape[1]
     for age in ages:
         tables = (jumps.probability, shares[age])
-        before, ahead, is_below_all = nothing, (nothing, nothing, nothing), True
+        before, ahead, had_fish = nothing, (nothing, nothing, nothing), False
         for j in range(0, end + LANES, LANES):
             own = _leaving(jumps, fish.numbers[age], fish.biomass[age], j) if j < end else nothing
-            is_below_all = is_below_all and not any_lane(own[0] != 0.0)
-            if is_below_all:  # old fish have left the shortest groups
-                if case.matures and j < end:
-                    store(fish.maturing[age], j, splat(0.0))
-                continue
-            # Written out, since a shift is one instruction only when it is constant.
-            ahead = _shift(0, ahead, before, own, j, tables, case)
-            ahead = _shift(1, ahead, before, own, j, tables, case)
-            ahead = _shift(2, ahead, before, own, j, tables, case)
-            ahead = _shift(3, ahead, before, own, j, tables, case)
-            ahead = _shift(4, ahead, before, own, j, tables, case)
-            ahead = _shift(5, ahead, before, own, j, tables, case)
-            ahead = _shift(6, ahead, before, own, j, tables, case)
-            ahead = _shift(7, ahead, before, own, j, tables, case)
+            has_fish = any_lane(own[0] != 0.0)
+            if has_fish or had_fish:  # each age fills only a band of lengths
+                # Written out, since a shift is one instruction only when it is constant.
+                ahead = _shift(0, ahead, before, own, j, tables, case)
+                ahead = _shift(1, ahead, before, own, j, tables, case)
+                ahead = _shift(2, ahead, before, own, j, tables, case)
+                ahead = _shift(3, ahead, before, own, j, tables, case)
+                ahead = _shift(4, ahead, before, own, j, tables, case)
+                ahead = _shift(5, ahead, before, own, j, tables, case)
+                ahead = _shift(6, ahead, before, own, j, tables, case)
+                ahead = _shift(7, ahead, before, own, j, tables, case)
             if j < end:
                 store(fish.numbers[age], j, ahead[0][0])
                 store(fish.biomass[age], j, ahead[0][1])
                 if case.matures:
                     store(fish.maturing[age], j, ahead[0][2])
-                before, ahead = own, (ahead[1], ahead[2], nothing)
+                before, ahead, had_fish = own, (ahead[1], ahead[2], nothing), has_fish
         near, middle, far = ahead
         _fold_into_top(fish.numbers[age], jumps.top, near[0] + middle[0] + far[0])
         _fold_into_top(fish.biomass[age], jumps.top, near[1] + middle[1] + far[1])
@@ -164,11 +170,12 @@ def _shift(
     count, weight = shifted(before[0], own[0], k), shifted(before[1], own[1], k)
     gain = shifted(before[2], own[2], k)
     weight = fma(k / LANES, gain, weight) if case.with_gain and k > 0 else weight
-    near = _add(near, count, weight, k, j, tables, case)
-    if case.depth > 1:
+    if k <= case.longest:
+        near = _add(near, count, weight, k, j, tables, case)
+    if k + LANES <= case.longest:
         weight = weight + gain if case.with_gain else weight
         middle = _add(middle, count, weight, k + LANES, j + LANES, tables, case)
-    if case.depth > 2:
+    if k + 2 * LANES <= case.longest:
         weight = weight + gain if case.with_gain else weight
         far = _add(far, count, weight, k + 2 * LANES, j + 2 * LANES, tables, case)
     return near, middle, far

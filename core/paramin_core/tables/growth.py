@@ -9,7 +9,7 @@ from paramin_core.native.table import Floats, Ints, Ints2
 from paramin_core.processes.growth import Growth, GrowthRule
 from paramin_core.processes.growth_functions import Law, MeanGrowth
 from paramin_core.processes.jumps import Jumps
-from paramin_core.processes.landing import REACH
+from paramin_core.processes.landing import REACH, table_rows
 from paramin_core.processes.maturation import Maturity, Ogive
 from paramin_core.tables.builder import Builder, Coefficient, mid_lengths
 from paramin_core.tables.grids import interpolation, membership
@@ -65,7 +65,7 @@ def add_growth(builder: Builder, index: int, stock: gadget.Stock) -> None:
 
 
 def _jumps(law: Law, stock: gadget.Stock, longest: int) -> Jumps:
-    lengths, jump_count = len(stock.grid), padded_length(longest + 1)
+    lengths, jump_count = len(stock.grid), table_rows(longest)
     destinations = padded_length(lengths) + jump_count
     resets_weight = law in (Law.LENGTHVB, Law.LENGTHPOWER)
     return Jumps(

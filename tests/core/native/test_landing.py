@@ -11,7 +11,7 @@ from paramin_core.native.parts import WholeCompiler
 from paramin_core.native.rows import padded, padded_length, zeros
 from paramin_core.native.table import Floats2, Floats3, Linked, Table, table_at
 from paramin_core.processes.jumps import Jumps, set_spread, tabulate_jumps
-from paramin_core.processes.landing import Fish, land
+from paramin_core.processes.landing import Fish, land, table_rows
 
 AGES, BETA = 2, 7.5
 
@@ -40,14 +40,14 @@ def run(address):
 @given(st.integers(1, 45), st.integers(1, 35), st.booleans(), st.booleans())
 @example(40, 7, True, True)
 @example(40, 8, True, False)
-@example(41, 23, False, True)
-@example(39, 24, True, True)
+@example(41, 20, False, True)
+@example(39, 21, True, True)
 def test_fish_land_as_the_beta_binomial_says(lengths, longest, with_gain, matures):
     random = np.random.default_rng(lengths * longest)
     numbers, biomass = random.uniform(1, 9, (2, AGES, lengths))
     mean, least_gain, per_jump = random.uniform(0.05, 0.9, (3, lengths)) * [[longest], [1], [1]]
     per_jump *= with_gain
-    rows = padded_length(longest + 1)
+    rows = table_rows(longest)
     destinations = padded_length(lengths) + rows
     shares = padded(random.uniform(size=(AGES, rows, destinations)))
     jumps = Jumps(
