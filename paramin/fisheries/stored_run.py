@@ -47,7 +47,7 @@ class StoredRun:
         """Loading such a model runs its author's code."""
         model = str(self.record.options["model"])
         file, _, name = model.rpartition(":")
-        return (file.endswith(".py") and name.isidentifier()) or model.endswith(".toml")
+        return (file.endswith(".py") and name.isidentifier()) or model.lower().endswith(".toml")
 
     @cached_property
     def model(self) -> Model:

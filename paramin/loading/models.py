@@ -163,7 +163,7 @@ def read_parameter_file(path: Path, seed: int, inputs: dict[str, bytes]) -> Para
 #: The first kind of model whose test MODEL passes is the one loaded.
 LOADERS: tuple[tuple[Callable[[str], object], Callable[[Source], Loaded]], ...] = (
     (re.compile(r".+\.py:\w+", re.DOTALL).fullmatch, _load_python),
-    (lambda model: model.endswith(".toml") and Path(model).is_file(), _load_program),
+    (lambda model: model.lower().endswith(".toml") and Path(model).is_file(), _load_program),
     (lambda model: Path(model, "model.toml").is_file(), _load_age),
     (lambda model: Path(model).is_dir(), _load_gadget),
 )
