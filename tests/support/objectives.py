@@ -68,5 +68,5 @@ def die_while_writing(moment):
 if "DIE_AT_WRITE_STEP" in os.environ and RANK == 0:
     from paramin.storage import history
 
-    history.SEGMENT_BYTES = 2000
+    history.SEGMENT_BYTES = 400
     die_while_writing(int(os.environ["DIE_AT_WRITE_STEP"]))

@@ -71,8 +71,9 @@ def test_kills_at_random_moments_change_no_digit(project, paramin, undisturbed):
 
 def test_kills_at_each_step_of_a_write_change_no_digit(project, paramin, undisturbed):
     # A checkpoint with params.out has 8 steps, so these fall on every one of them.
+    every_round = project.fit("--checkpoint-every", "0.001ms")  # whatever the machine's speed
     for step in [1, *range(21, 30)]:
-        ended = project.run(project.fit("--checkpoint-every", "1ms"), DIE_AT_WRITE_STEP=str(step))
+        ended = project.run(every_round, DIE_AT_WRITE_STEP=str(step))
         assert ended.returncode == -signal.SIGKILL
         assert not ended.stderr
     assert list((project.run_folder / "segments").iterdir())
