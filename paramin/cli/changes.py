@@ -11,7 +11,7 @@ from paramin.loading.models import Model, find_file
 from paramin.studies.setup import Change, Setup
 from paramin.studies.stages import check_stages
 from paramin.studies.variants import Variant, read_variants
-from paramin_core.gadget.text.files import read_single
+from paramin_core.text.files import read_single
 
 
 def number(text: str) -> float:

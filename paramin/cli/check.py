@@ -10,7 +10,7 @@ from paramin.loading import DEFAULT_SEED
 from paramin.loading.models import find_file
 from paramin_core.age.read import MAIN_FILE
 from paramin_core.checks.review import review
-from paramin_core.gadget.text.words import counted
+from paramin_core.text.words import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

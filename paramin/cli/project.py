@@ -21,7 +21,7 @@ from paramin.fisheries.futures.base import MOST_MORTALITY, Past
 from paramin.fisheries.projection import Scenario, project
 from paramin.fisheries.recruitment import KINDS, recruitment_of
 from paramin.parallel.evaluator import Evaluator
-from paramin_core.gadget.text.words import counted
+from paramin_core.text.words import counted
 
 _MOST_YEARS = 500
 _REPLICATES = 200

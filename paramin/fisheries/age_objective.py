@@ -25,7 +25,7 @@ from paramin_core.age.read import read_age_model
 from paramin_core.checks.review import Review
 from paramin_core.errors import ModelError, Notice, Where
 from paramin_core.gadget.parameters import read_parameters
-from paramin_core.gadget.text.words import quoted, suggestion
+from paramin_core.text.words import quoted, suggestion
 
 # The table of weights up to the next table, or the same written as keys.
 _WEIGHTS = re.compile(

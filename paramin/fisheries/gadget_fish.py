@@ -13,9 +13,9 @@ from paramin.fisheries.gadget_peeling import ending_in
 from paramin.fisheries.gadget_resampling import resampled_components
 from paramin.objective import Floats
 from paramin_core.gadget import spec as gadget
-from paramin_core.gadget.text.decoding import decode
 from paramin_core.model import Model
 from paramin_core.outputs import simulate
+from paramin_core.text.decoding import decode
 
 _SURVEYS = (gadget.SurveyIndices, gadget.SurveyDistribution)
 #: By the column of the yearly table that holds each.

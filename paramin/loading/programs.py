@@ -8,15 +8,15 @@ from paramin.external.formats import FORMATS
 from paramin.external.program import VALUES, Description
 from paramin.external.scratch import without_printers
 from paramin.objective import Parameters
-from paramin_core.age.settings import Section, read_settings
 from paramin_core.gadget.read import read_model
+from paramin_core.text.toml import Section, read_toml
 
 _WIDE_FORM_BOUND = 9999
 _MOST_COPIED_BYTES = 1 << 30
 
 
 def read_description(path: Path, parameters: Parameters) -> Description:
-    settings, folder = read_settings(path.parent, path), path.parent
+    settings, folder = read_toml(path), path.parent
     command = _names(settings, "command", 'a list of arguments, such as ["./model", "{input}"],')
     if not command:
         raise settings.error("command", "the command is empty")

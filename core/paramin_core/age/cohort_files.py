@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from paramin_core.age.cohort import QUARTERS, LengthModel, LifeHistory
-from paramin_core.age.settings import Section, read_settings
+from paramin_core.age.settings import Settings
 from paramin_core.errors import ModelError, Notice
 from paramin_core.native.table import Floats, Floats2
 
@@ -21,7 +21,7 @@ class CohortFiles:
 
 
 def read_cohort(path: Path) -> CohortFiles:
-    settings = read_settings(path.parent, path)
+    settings = Settings(path, path.parent)
     settings.choice("kind", ["per-recruit"])
     ages = settings.span("ages")
     shares = np.array(settings.numbers("quarter_shares", QUARTERS, [0.25] * QUARTERS))
@@ -39,10 +39,10 @@ def read_cohort(path: Path) -> CohortFiles:
     a50 = settings.number("a50", None, ages[0], ages[-1]) if "a50" in settings else None
     selection_range = settings.positive("selection_range", 10)
     settings.refuse_unknown_keys()
-    return CohortFiles(life, a50, selection_range, settings.reading.report.notices)
+    return CohortFiles(life, a50, selection_range, settings.report.notices)
 
 
-def _sizes(settings: Section, ages: range) -> tuple[Floats, Floats2]:
+def _sizes(settings: Settings, ages: range) -> tuple[Floats, Floats2]:
     sheet = settings.sheet("sizes", ("age", "length", "weight"), ("mature",))
     sheet.refuse_repeats("age")
     sheet = sheet.kept(np.argsort(sheet.amounts("age")))
@@ -55,7 +55,7 @@ def _sizes(settings: Section, ages: range) -> tuple[Floats, Floats2]:
     return given_ages, np.array([sheet.amounts("length"), sheet.amounts("weight"), mature])
 
 
-def _by_length(section: Section) -> LengthModel:
+def _by_length(section: Settings) -> LengthModel:
     edges = section.span("lengths", 1000)
     shortest, longest = edges[0], edges[-1]
     max_jump = section.whole("max_jump", range(1, 100))

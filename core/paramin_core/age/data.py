@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paramin_core.age.scores import ROBUST_FLOOR, Likelihood
-from paramin_core.age.settings import Section
+from paramin_core.age.settings import Settings
 from paramin_core.age.sheets import Sheet
 from paramin_core.errors import ModelError
 from paramin_core.native.table import Flags, Floats, Floats2, Ints
@@ -70,7 +70,7 @@ def penalty(name: str, labels: dict[str, Ints], weight: float = 1.0) -> DataSet:
     return DataSet(name, PENALTY, Likelihood.SQUARES, labels, zeros, zeros, weight)
 
 
-def weighted(datasets: list[DataSet], weights: Section) -> tuple[DataSet, ...]:
+def weighted(datasets: list[DataSet], weights: Settings) -> tuple[DataSet, ...]:
     return tuple(replace(data, weight=weights.number(data.name, data.weight)) for data in datasets)
 
 
@@ -96,7 +96,7 @@ def rows_for(sheet: Sheet, wanted: list[tuple[int, ...]], *names: str) -> Ints:
     return np.array([row_of[key] for key in wanted])
 
 
-def read_maturity(settings: Section, ages: range) -> Floats:
+def read_maturity(settings: Settings, ages: range) -> Floats:
     """Without a table, all fish count as spawners."""
     if "maturity" not in settings:
         return np.ones(len(ages))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from paramin_core.gadget.text import words
+from paramin_core.text import words
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null"}
 _GROUPED = r"[-+]?[1-9][0-9]{0,2}(?:%s[0-9]{3})+"

@@ -7,13 +7,13 @@ from typing import Any
 
 from paramin_core.age.catch_at_age.read import read_catch_at_age
 from paramin_core.age.model import AgeModel
-from paramin_core.age.settings import Section, read_settings
+from paramin_core.age.settings import Settings
 from paramin_core.age.sorfjord.read import read_sorfjord
 from paramin_core.errors import Notice
 
 MAIN_FILE = "model.toml"
 
-KINDS: dict[str, Callable[[Section], AgeModel[Any]]] = {
+KINDS: dict[str, Callable[[Settings], AgeModel[Any]]] = {
     "catch-at-age": read_catch_at_age,
     "sorfjord": read_sorfjord,
 }
@@ -28,8 +28,7 @@ class AgeFiles:
 
 
 def read_age_model(folder: Path, main: Path | None = None) -> AgeFiles:
-    settings = read_settings(folder, main or folder / MAIN_FILE)
+    settings = Settings(main or folder / MAIN_FILE, folder)
     model = KINDS[settings.choice("kind", list(KINDS))](settings)
     settings.refuse_unknown_keys()
-    reading = settings.reading
-    return AgeFiles(model, reading.source.text, reading.files.contents, reading.report.notices)
+    return AgeFiles(model, settings.source.text, settings.files.contents, settings.report.notices)

@@ -11,10 +11,10 @@ import numpy as np
 
 from paramin_core.age import numerals
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.text import words
-from paramin_core.gadget.text.files import Source
-from paramin_core.gadget.text.report import Report
 from paramin_core.native.table import Floats, Floats2, Ints
+from paramin_core.text import words
+from paramin_core.text.files import Source
+from paramin_core.text.report import Report
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _UNIT = re.compile(r"\s*[(\[].*[)\]]$")

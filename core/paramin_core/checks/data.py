@@ -21,7 +21,7 @@ from paramin_core.gadget.spec import (
     Time,
 )
 from paramin_core.gadget.spec.frame import Indices
-from paramin_core.gadget.text.words import counted, listed, quoted, repeated_rows
+from paramin_core.text.words import counted, listed, quoted, repeated_rows
 
 CatchSample = CatchDistribution | StockDistribution | CatchStatistics
 _OfStocks = CatchSample | CatchInKilos | SurveyIndices | SurveyDistribution | MigrationProportion

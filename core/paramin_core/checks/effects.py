@@ -7,7 +7,7 @@ import numpy as np
 from paramin_core.errors import Notice
 from paramin_core.gadget.parameters import Parameters
 from paramin_core.gadget.spec.frame import Floats
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 _ROUNDING = 1e-12  # a switch that cancels out can still move the last digits
 _TRIED_SHARES = (0.3, 0.0, 1.0, 0.7)  # of the way from the lower bound to the upper

@@ -6,7 +6,7 @@ import numpy as np
 
 from paramin_core.checks.bugs import copied
 from paramin_core.errors import Notice, Where
-from paramin_core.gadget.read.grids import cutting_edge, describe, same_spacing
+from paramin_core.gadget.grids import cutting_edge, describe, same_spacing
 from paramin_core.gadget.spec import (
     CatchDistribution,
     Component,
@@ -19,7 +19,7 @@ from paramin_core.gadget.spec import (
     SurveyIndices,
 )
 from paramin_core.gadget.spec.frame import LENGTH_TOLERANCE
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 
 def notices(spec: ModelSpec) -> Iterator[Notice]:

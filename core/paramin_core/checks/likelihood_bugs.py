@@ -22,7 +22,7 @@ from paramin_core.gadget.spec import (
     Time,
     Understocking,
 )
-from paramin_core.gadget.text.words import counted, quoted
+from paramin_core.text.words import counted, quoted
 
 
 def notices(spec: ModelSpec) -> Iterator[Notice]:

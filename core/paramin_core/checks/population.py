@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from paramin_core.checks.bugs import copied
 from paramin_core.errors import Notice
 from paramin_core.gadget.spec import ModelSpec, Stock, Target
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 
 def notices(spec: ModelSpec) -> Iterator[Notice]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from paramin_core.checks.bugs import copied, mended
 from paramin_core.errors import Notice
-from paramin_core.gadget.read.tagging import tagged_stocks
 from paramin_core.gadget.spec import (
     Constant,
     DiffusionMigration,
@@ -19,7 +18,8 @@ from paramin_core.gadget.spec import (
     TimeVariable,
     Variable,
 )
-from paramin_core.gadget.text.words import counted, quoted
+from paramin_core.gadget.spec.stocks import tagged_stocks
+from paramin_core.text.words import counted, quoted
 
 
 def notices(spec: ModelSpec) -> Iterator[Notice]:

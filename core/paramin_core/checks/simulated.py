@@ -11,8 +11,8 @@ from paramin_core.checks.population import supplied_stocks
 from paramin_core.errors import Notice
 from paramin_core.gadget.parameters import Parameters
 from paramin_core.gadget.spec.frame import Floats
-from paramin_core.gadget.text.words import counted, quoted
 from paramin_core.model import Model
+from paramin_core.text.words import counted, quoted
 
 _NO_FISH = 1e-10  # what Gadget's printers show as 0
 _ROUNDING = 1e-9  # of the fish that leave a stock

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.text import words
-from paramin_core.gadget.text.files import Source, read_single
-from paramin_core.gadget.text.report import Report
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.files import Source, read_single
+from paramin_core.text.report import Report
+from paramin_core.text.words import quoted
 
 
 @dataclass(frozen=True)

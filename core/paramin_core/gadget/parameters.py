@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from paramin_core.errors import ModelError, Notice, Where
 from paramin_core.gadget.spec.formulas import Switch
 from paramin_core.gadget.spec.frame import Floats
-from paramin_core.gadget.text import words
-from paramin_core.gadget.text.files import Source, read_single
-from paramin_core.gadget.text.report import Report
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.files import Source, read_single
+from paramin_core.text.report import Report
+from paramin_core.text.words import quoted
 
 COLUMNS = ("switch", "value", "lower", "upper", "optimise")
 DEFAULT_BOUND = 9999.0  # Gadget's, for a switch that is given none

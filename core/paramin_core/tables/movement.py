@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
-from paramin_core.gadget.read.grids import even_grid
+from paramin_core.gadget.grids import even_grid
 from paramin_core.native.rows import zeros
 from paramin_core.native.table import Flags
 from paramin_core.processes.cohorts import Form, LengthProfile

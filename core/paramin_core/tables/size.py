@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
 from paramin_core.gadget import spec as gadget
-from paramin_core.gadget.read.tagging import tagged_stocks
-from paramin_core.gadget.text.words import quoted
+from paramin_core.gadget.spec.stocks import tagged_stocks
 from paramin_core.native.rows import padded_length
+from paramin_core.text.words import quoted
 
 _TABLE = 400  # what Python needs for one table and the headers of its arrays
 _PER_GROUP = 40  # of a map between length grids

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
-from paramin_core.gadget.read.grids import grid_from_edges
+from paramin_core.gadget.grids import grid_from_edges
 from paramin_core.likelihoods.comparison import Measure
 from paramin_core.likelihoods.sampling import Sampler, Source
 from paramin_core.likelihoods.statistics import Statistic, Statistics

@@ -15,7 +15,7 @@ from typing import TextIO
 from paramin.cli.gadget.flags import Options
 from paramin.errors import InputError, RunError
 from paramin_core.errors import ModelError
-from paramin_core.gadget.text.files import Files
+from paramin_core.text.files import Files
 
 #: How the output files of both programs begin.
 _SIGNATURES = (b"; Gadget version", b"; Paramin")

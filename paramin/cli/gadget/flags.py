@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from paramin_core import limits
 from paramin_core.errors import ModelError
-from paramin_core.gadget import limits
-from paramin_core.gadget.text import words
-from paramin_core.gadget.text.files import read_single
+from paramin_core.text import words
+from paramin_core.text.files import read_single
 
 HELP = """\
 usage: paramin-gadget [-s | -l] [-i FILE] [flags]

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from paramin_core.age.sheets import read_sheet
 from paramin_core.errors import ModelError
-from paramin_core.gadget.text.decoding import decode
-from paramin_core.gadget.text.files import Source
-from paramin_core.gadget.text.report import Report
+from paramin_core.text.decoding import decode
+from paramin_core.text.files import Source
+from paramin_core.text.report import Report
 
 
 def read(text, decimal=None, encoding="utf-8", report=None):

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
+from paramin_core import limits
 from paramin_core.errors import ModelError
-from paramin_core.gadget import limits
 from paramin_core.gadget.read import read_model
 from tests.core.gadget.sample import problems, write
 

@@ -14,8 +14,8 @@ from paramin_core.errors import ModelError
 from paramin_core.gadget.optinfo import parse_optinfo
 from paramin_core.gadget.parameters import default_parameters, parse_parameters
 from paramin_core.gadget.read import read_model
-from paramin_core.gadget.text.files import Source
 from paramin_core.model import Model
+from paramin_core.text.files import Source
 from tests.core.gadget.mutations import mutants, mutate
 from tests.core.gadget.sample import FILES, edited, read
 

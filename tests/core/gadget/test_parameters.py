@@ -9,7 +9,7 @@ from paramin_core.errors import ModelError, Where
 from paramin_core.gadget.optinfo import parse_optinfo
 from paramin_core.gadget.parameters import format_parameters, parse_parameters, read_parameters
 from paramin_core.gadget.spec import Switch
-from paramin_core.gadget.text.files import Source
+from paramin_core.text.files import Source
 
 HEADING = "switch value lower upper optimise\n"
 SWITCHES = [Switch(name.lower(), name, 2.5, Where("stock", 7)) for name in ("Linf", "kappa")]

@@ -2,7 +2,7 @@ import pickle
 
 import pytest
 
-from paramin_core.gadget import limits
+from paramin_core import limits
 from paramin_core.gadget.arithmetic import evaluate
 from paramin_core.gadget.read import read_model
 from paramin_core.gadget.spec import Constant, Regression, StockVariable

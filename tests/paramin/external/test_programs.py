@@ -117,6 +117,7 @@ def test_the_fit_stops_when_most_evaluations_fail(paramin, describe):
         ("awk -f x; rm x", {}, "program.toml:1: expected a list of arguments"),
         (["./absent"], {}, "program.toml:1: there is no program './absent'"),
         (["awk"], {"bach": True}, "program.toml:3: the key 'bach' has no meaning here"),
+        (["awk"], {"decimal": ","}, "program.toml:3: the key 'decimal' has no meaning here"),
         (["awk"], {"copy": ["absent"]}, "program.toml:3: 'absent' is no file or folder"),
         (["echo", "{values}"], {"batch": True}, "program.toml:3: {values} gives one point"),
         (["true", "{output}"], {}, "it wrote no output file"),

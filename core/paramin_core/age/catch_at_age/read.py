@@ -9,7 +9,7 @@ from paramin_core.age import data
 from paramin_core.age.catch_at_age.model import FLEET, CatchAtAge, CatchAtAgeSpec
 from paramin_core.age.data import DataSet, Parameter
 from paramin_core.age.scores import Likelihood
-from paramin_core.age.settings import Section
+from paramin_core.age.settings import Settings
 from paramin_core.age.sheets import Sheet
 from paramin_core.errors import ModelError
 from paramin_core.native.table import Floats, Floats2
@@ -20,7 +20,7 @@ _USUAL_M = 0.2
 _STARTING_RATE = 0.3
 
 
-def read_catch_at_age(settings: Section) -> CatchAtAge:
+def read_catch_at_age(settings: Settings) -> CatchAtAge:
     ages = settings.span("ages")
     years, landings = _landings(settings.sheet("landings", ("year", "tonnes")))
     weights = _weights(settings.sheet("weights", ("year",), block=True), years, ages)
@@ -87,7 +87,7 @@ def _weights(sheet: Sheet, years: range, ages: range) -> Floats2:
     return weights[data.rows_for(sheet, [(year,) for year in (*years, after)], "year")]
 
 
-def _gear_sections(settings: Section) -> dict[str, Section]:
+def _gear_sections(settings: Settings) -> dict[str, Settings]:
     surveys = settings.section("surveys")
     gears = {FLEET: settings.section(FLEET)}
     for name in surveys.values:
@@ -98,7 +98,7 @@ def _gear_sections(settings: Section) -> dict[str, Section]:
     return gears
 
 
-def _index(name: str, gear: Section, years: range) -> DataSet:
+def _index(name: str, gear: Settings, years: range) -> DataSet:
     sheet = _observed_rows(gear, "index", ("year", "index"), "sigma", years)
     count = len(sheet.lines)
     if "sigma" in gear or "sigma" not in sheet.columns:
@@ -117,7 +117,7 @@ def _index(name: str, gear: Section, years: range) -> DataSet:
 
 
 def _proportions(
-    name: str, gear: Section, years: range, ages: range, landings: Floats, has_constants: bool
+    name: str, gear: Settings, years: range, ages: range, landings: Floats, has_constants: bool
 ) -> DataSet:
     """Counts and percentages serve as well, since each row is divided by its sum."""
     sheet = _observed_rows(gear, "ages", ("year",), "sample_size", years)
@@ -142,7 +142,7 @@ def _proportions(
 
 
 def _observed_rows(
-    gear: Section, key: str, required: tuple[str, ...], precision: str, years: range
+    gear: Settings, key: str, required: tuple[str, ...], precision: str, years: range
 ) -> Sheet:
     """A year whose observations are all blank was not sampled."""
     sheet = gear.sheet(key, required, (precision,), block=key == "ages")
@@ -153,7 +153,7 @@ def _observed_rows(
     return sheet.kept(np.argsort(sheet.columns["year"]))
 
 
-def _scaled_by_landings(gear: Section, landings: Floats) -> Floats:
+def _scaled_by_landings(gear: Settings, landings: Floats) -> Floats:
     least, most = gear.numbers("sample_size", 2)
     if not 0 < least <= most:
         raise gear.unexpected("sample_size", "[least, most], above 0,")

@@ -7,7 +7,7 @@ import numpy as np
 from paramin_core.age import data
 from paramin_core.age.data import DataSet, Parameter
 from paramin_core.age.scores import Likelihood
-from paramin_core.age.settings import Section
+from paramin_core.age.settings import Settings
 from paramin_core.age.sheets import Sheet
 from paramin_core.age.sorfjord.dynamics import QUARTERS
 from paramin_core.age.sorfjord.model import Sorfjord, SorfjordSpec, recruit_steps
@@ -46,7 +46,7 @@ class _Calendar:
         return steps
 
 
-def read_sorfjord(settings: Section) -> Sorfjord:
+def read_sorfjord(settings: Settings) -> Sorfjord:
     ages, calendar = settings.span("ages"), _calendar(settings)
     quarter = settings.whole("recruit_quarter", _QUARTERS, 3)
     lengths, spreads, weights = _sizes(settings, calendar, ages)
@@ -81,14 +81,14 @@ def read_sorfjord(settings: Section) -> Sorfjord:
     )
 
 
-def _calendar(settings: Section) -> _Calendar:
+def _calendar(settings: Settings) -> _Calendar:
     first = settings.whole("first_year", range(10_000))
     years = range(first, settings.whole("last_year", range(first + 1, first + 300)) + 1)
     start = settings.whole("first_quarter", _QUARTERS, 1) - 1
     return _Calendar(years, range(start, len(years) * QUARTERS))
 
 
-def _sizes(settings: Section, calendar: _Calendar, ages: range) -> tuple[Floats2, ...]:
+def _sizes(settings: Settings, calendar: _Calendar, ages: range) -> tuple[Floats2, ...]:
     """Without a column of years, the table serves for every year."""
     measures = ("length", "sd", "weight")
     sheet = settings.sheet("sizes", ("quarter", "age", *measures), ("year",))
@@ -100,7 +100,7 @@ def _sizes(settings: Section, calendar: _Calendar, ages: range) -> tuple[Floats2
     return tuple(sheet.amounts(name, positive=True)[rows] for name in measures)
 
 
-def _effort(settings: Section, calendar: _Calendar) -> Floats:
+def _effort(settings: Settings, calendar: _Calendar) -> Floats:
     effort = np.zeros(calendar.size)
     if "effort" in settings:
         sheet = settings.sheet("effort", (*_DATE, "hours"), ("c1",))
@@ -110,7 +110,7 @@ def _effort(settings: Section, calendar: _Calendar) -> Floats:
     return effort
 
 
-def _releases(settings: Section, calendar: _Calendar, ages: range) -> dict[int, Floats2]:
+def _releases(settings: Settings, calendar: _Calendar, ages: range) -> dict[int, Floats2]:
     if "releases" not in settings:
         return {}
     sheet = settings.sheet("releases", ("batch", *_DATE), block=True)
@@ -133,7 +133,7 @@ def _check_ages(sheet: Sheet, ages: range) -> None:
 
 def _observations(
     name: str,
-    tables: Section,
+    tables: Settings,
     calendar: _Calendar,
     ages: range,
     effort: Floats,

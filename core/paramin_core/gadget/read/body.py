@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from paramin_core.errors import Where
+from paramin_core.gadget.grids import describe
 from paramin_core.gadget.read.context import Context
-from paramin_core.gadget.read.grids import describe
 from paramin_core.gadget.spec import LengthGrid, ReferenceWeights
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import Table
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 
 @dataclass

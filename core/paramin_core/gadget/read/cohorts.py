@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
+from paramin_core.gadget import grids
 from paramin_core.gadget.arithmetic import is_zero
-from paramin_core.gadget.read import grids, values
+from paramin_core.gadget.read import values
 from paramin_core.gadget.read.body import Body
 from paramin_core.gadget.read.context import Context
 from paramin_core.gadget.spec import (
@@ -18,9 +19,9 @@ from paramin_core.gadget.spec import (
     Operation,
 )
 from paramin_core.gadget.spec.frame import LENGTH_TOLERANCE
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import DropRow, Row, read_each_row
+from paramin_core.text import words
 
 _FORMS = {"normalcondfile": "normalcond", "normalparamfile": "normalparam", "numberfile": "numbers"}
 _WEIGHT_COLUMNS = {"normalcond": ("relcond",), "normalparam": ("alpha", "beta")}

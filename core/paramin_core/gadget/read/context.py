@@ -5,16 +5,16 @@ import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
 from paramin_core.gadget.arithmetic import switches_in
 from paramin_core.gadget.spec import Fleet, Formula, OtherFood, Stock, Switch, Tagging, Time
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.files import Files
-from paramin_core.gadget.text.report import Report
 from paramin_core.gadget.text.tables import OUTSIDE_RUN, DropRow, Row, Table
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.files import Files
+from paramin_core.text.report import Report
+from paramin_core.text.words import quoted
 
 T = TypeVar("T")
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Notice, Where
-from paramin_core.gadget import limits
 from paramin_core.gadget.read import values
 from paramin_core.gadget.read.context import Context
 from paramin_core.gadget.spec import Areas, Time
 from paramin_core.gadget.spec.frame import Floats, Indices
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import Table
-from paramin_core.gadget.text.words import counted
+from paramin_core.text.words import counted
 
 
 def read_time(cursor: Cursor) -> Time:

@@ -9,7 +9,7 @@ from paramin_core.gadget.spec.functions import GROWTH, WEIGHT_GROWTH
 from paramin_core.gadget.spec.stocks import GrowthTable
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import DropRow, Row, read_each_row
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 _WITH_WEIGHT_FILE = ("fromfile", "lengthvb", "lengthpower")
 

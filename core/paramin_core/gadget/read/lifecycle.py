@@ -6,7 +6,7 @@ from paramin_core.gadget.read.context import Context
 from paramin_core.gadget.spec import Maturity, Spawning, Straying, Target, Transition, Variable
 from paramin_core.gadget.spec.functions import MATURITIES, RECRUITMENTS
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 _MATURITY_ALIASES = {"newconstant": "constant", "newconstantweight": "constantweight"}
 

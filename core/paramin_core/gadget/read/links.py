@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
+from paramin_core import limits
 from paramin_core.errors import ModelError
-from paramin_core.gadget import limits
-from paramin_core.gadget.read import grids
+from paramin_core.gadget import grids
 from paramin_core.gadget.read.context import Context, check_size
-from paramin_core.gadget.read.tagging import tagged_stocks
 from paramin_core.gadget.spec import LengthGrid, Spawning, Stock, Target
-from paramin_core.gadget.text.words import quoted
+from paramin_core.gadget.spec.stocks import tagged_stocks
+from paramin_core.text.words import quoted
 
 
 def check_links(context: Context, stock: Stock) -> None:

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
 from paramin_core.gadget.read import links, names
 from paramin_core.gadget.read.context import Context, needed
 from paramin_core.gadget.read.frame import read_areas, read_time
@@ -18,10 +18,10 @@ from paramin_core.gadget.read.printers import read_printer
 from paramin_core.gadget.read.stocks import read_stock
 from paramin_core.gadget.read.tagging import read_tagging
 from paramin_core.gadget.spec import Component, ModelSpec, Penalty, Printer, Stock, Switch
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.files import Files
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.files import Files
+from paramin_core.text.words import quoted
 
 T = TypeVar("T")
 

@@ -19,10 +19,10 @@ from paramin_core.gadget.spec import (
     Region,
 )
 from paramin_core.gadget.spec.frame import Floats
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import Table, report_dropped
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.words import quoted
 
 _Schedule = dict[int, tuple[str, Where]]  # step -> the name of its matrix
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
 from paramin_core.gadget.read.context import Context, Names
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.words import quoted
 
 Sections = Sequence[Cursor | None]  # None stands for a file that could not be read
 

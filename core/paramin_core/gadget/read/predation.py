@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from paramin_core.errors import Where
-from paramin_core.gadget.read import grids, values
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import values
 from paramin_core.gadget.read.context import Context, Names
+from paramin_core.gadget.read.groups import length_file
 from paramin_core.gadget.spec import (
     Fleet,
     Formula,
@@ -19,10 +21,10 @@ from paramin_core.gadget.spec import (
 )
 from paramin_core.gadget.spec.functions import QUOTA_RULES
 from paramin_core.gadget.spec.predation import Amounts
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import DropRow, Row, read_each_row
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.words import quoted
 
 _FLEET_TYPES = ("totalfleet", "numberfleet", "linearfleet", "effortfleet", "quotafleet")
 _AFTER_SUITABILITY = {"effort": "catchability", "quota": "quotafunction"}
@@ -40,7 +42,7 @@ class _Listed:
 
 
 def stock_prey(context: Context, cursor: Cursor, stock_grid: LengthGrid) -> Prey:
-    grid = grids.length_file(context, cursor.expect("preylengths"))
+    grid = length_file(context, cursor.expect("preylengths"))
     grids.require_cover(context.report, stock_grid, grid, cursor.last)
     return _prey(context, cursor, grid)
 

@@ -5,9 +5,11 @@ import posixpath
 from collections.abc import Callable
 from dataclasses import replace
 
-from paramin_core.gadget import limits
-from paramin_core.gadget.read import grids, links
+from paramin_core import limits
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import links
 from paramin_core.gadget.read.context import Context, check_size
+from paramin_core.gadget.read.groups import age_file, area_file, length_file
 from paramin_core.gadget.spec import Printer
 from paramin_core.gadget.text.cursor import Cursor
 
@@ -68,12 +70,12 @@ def _unused_areas(context: Context, cursor: Cursor, printer: Printer) -> Printer
 
 
 def _areas(context: Context, cursor: Cursor, printer: Printer) -> Printer:
-    return replace(printer, areas=grids.area_file(context, cursor.expect("areaaggfile")))
+    return replace(printer, areas=area_file(context, cursor.expect("areaaggfile")))
 
 
 def _ages_and_lengths(context: Context, cursor: Cursor, printer: Printer) -> Printer:
-    ages = grids.age_file(context, cursor.expect("ageaggfile"))
-    lengths = grids.length_file(context, cursor.expect("lenaggfile"))
+    ages = age_file(context, cursor.expect("ageaggfile"))
+    lengths = length_file(context, cursor.expect("lenaggfile"))
     own = [links.prey_grid(context, prey) for prey in printer.preys]
     own += [stock.grid for index in printer.stocks if (stock := context.stocks[index])]
     for grid in own:
@@ -84,7 +86,7 @@ def _ages_and_lengths(context: Context, cursor: Cursor, printer: Printer) -> Pri
 def _lengths(context: Context, cursor: Cursor, printer: Printer) -> Printer:
     """Of the preys if there are any, and else of the predators."""
     keyword = "preylenaggfile" if printer.type == "predatorprinter" else "lenaggfile"
-    lengths = grids.length_file(context, cursor.expect(keyword))
+    lengths = length_file(context, cursor.expect(keyword))
     own = [links.prey_grid(context, prey) for prey in printer.preys]
     for grid in own or [links.predator_grid(context, index) for index in printer.predators]:
         grids.require_nested(context.report, grid, lengths, cursor.last)
@@ -92,7 +94,7 @@ def _lengths(context: Context, cursor: Cursor, printer: Printer) -> Printer:
 
 
 def _predator_lengths(context: Context, cursor: Cursor, printer: Printer) -> Printer:
-    lengths = grids.length_file(context, cursor.expect("predlenaggfile"))
+    lengths = length_file(context, cursor.expect("predlenaggfile"))
     for predator in printer.predators:
         own = links.predator_grid(context, predator)
         grids.require_nested(context.report, own, lengths, cursor.last)

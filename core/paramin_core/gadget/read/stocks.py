@@ -3,16 +3,18 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from paramin_core import limits
 from paramin_core.errors import ModelError
-from paramin_core.gadget import limits
-from paramin_core.gadget.read import cohorts, grids, lifecycle, predation, values
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import cohorts, lifecycle, predation, values
 from paramin_core.gadget.read.body import Body
 from paramin_core.gadget.read.context import Context, check_size, needed
+from paramin_core.gadget.read.groups import length_file
 from paramin_core.gadget.read.growth import read_growth
 from paramin_core.gadget.read.migration import read_migration
 from paramin_core.gadget.spec import Function, Stock, Variable
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 T = TypeVar("T")
 
@@ -109,7 +111,7 @@ def _body(context: Context, cursor: Cursor) -> Body:
     check_size(where, "the stock", areas=len(areas), ages=len(ages), lengths=len(grid))
     weight_file = cursor.expect("refweightfile").copy()
     cursor.word("the name of a file")
-    growth_grid = grids.length_file(context, cursor.expect("growthandeatlengths"))
+    growth_grid = length_file(context, cursor.expect("growthandeatlengths"))
     grids.require_cover(context.report, grid, growth_grid, cursor.last)
     return Body(name, areas, ages, grid, growth_grid, weight_file)
 

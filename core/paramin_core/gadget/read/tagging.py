@@ -1,15 +1,14 @@
 """Tagging experiments."""
 
-from collections.abc import Sequence
-
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.read import grids, values
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import values
 from paramin_core.gadget.read.context import Context, needed
-from paramin_core.gadget.spec import Stock, Tagging
-from paramin_core.gadget.text import words
+from paramin_core.gadget.spec import Tagging
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import Table, report_dropped
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.words import quoted
 
 
 def read_tagging(context: Context, cursor: Cursor) -> Tagging:
@@ -63,11 +62,3 @@ def _releases(context: Context, file: Cursor, name: str, where: Where) -> Table:
         hint = words.suggestion(name, context.releases[source.name])
         raise ModelError.at(where, f"{source.name} has no release of {quoted(name)}{hint}")
     return table
-
-
-def tagged_stocks(stocks: Sequence[Stock | None], tagging: Tagging) -> list[int]:
-    """The stock that is tagged, and those that its fish pass to directly."""
-    stock = stocks[tagging.stock]
-    processes = (stock.transition, stock.maturity, stock.straying) if stock else ()
-    reached = [target.stock for process in processes if process for target in process.targets]
-    return list(dict.fromkeys([tagging.stock, *reached]))

@@ -14,11 +14,11 @@ from paramin_core.gadget.spec import (
     Variable,
 )
 from paramin_core.gadget.spec.functions import SELECTIONS, SUITABILITIES
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.formulas import parse_formula
 from paramin_core.gadget.text.tables import Row
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.words import quoted
 
 ZERO = Constant(0.0)
 ONE = Constant(1.0)

@@ -1,6 +1,6 @@
 """A stock and its processes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -200,3 +200,11 @@ class Tagging:
     release_length: Indices  # a group of the stock's grid
     release_number: Floats
     where: Where
+
+
+def tagged_stocks(stocks: Sequence[Stock | None], tagging: Tagging) -> list[int]:
+    """The stock that is tagged, and those that its fish pass to directly."""
+    stock = stocks[tagging.stock]
+    processes = (stock.transition, stock.maturity, stock.straying) if stock else ()
+    reached = [target.stock for process in processes if process for target in process.targets]
+    return list(dict.fromkeys([tagging.stock, *reached]))

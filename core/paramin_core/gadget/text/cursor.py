@@ -11,10 +11,10 @@ from functools import cached_property
 from typing import NoReturn
 
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.text import words
-from paramin_core.gadget.text.files import Source
-from paramin_core.gadget.text.report import Report
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.files import Source
+from paramin_core.text.report import Report
+from paramin_core.text.words import quoted
 
 _SLIP = 0.8  # this alike, a word is a slip of the fingers; minlength and maxlength are less so
 

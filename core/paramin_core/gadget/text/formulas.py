@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Callable
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
 from paramin_core.gadget.spec.formulas import OPERATORS, Constant, Formula, Operation, Switch
-from paramin_core.gadget.text import words
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.words import quoted
 
 _PIECE = re.compile(r"[()]|[^()\s]+")
 _ALIASES = {"ln": "log", "**": "power", "^": "power"}

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from paramin_core.errors import ModelError, Where
 from paramin_core.gadget.spec.frame import Dropped, Floats, Indices, Time
-from paramin_core.gadget.text import words
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.files import Source
-from paramin_core.gadget.text.report import Report
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text import words
+from paramin_core.text.files import Source
+from paramin_core.text.report import Report
+from paramin_core.text.words import quoted
 
 OUTSIDE_RUN = "dated outside the model's time"
 

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
-from paramin_core.gadget.read import grids, links, values
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import links, values
 from paramin_core.gadget.read.context import Context, check_size
+from paramin_core.gadget.read.groups import label_file
 from paramin_core.gadget.read.likelihoods import common
 from paramin_core.gadget.read.likelihoods.common import Head, Labels
 from paramin_core.gadget.spec import (
@@ -18,7 +20,7 @@ from paramin_core.gadget.spec import (
 )
 from paramin_core.gadget.spec.frame import LENGTH_TOLERANCE
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 _BY_STEP_ONLY = ("multinomial", "mvn", "mvlogistic")
 _DISTRIBUTIONS = ("sumofsquares", "stratified", "pearson", "gamma", "log", *_BY_STEP_ONLY)
@@ -110,7 +112,7 @@ def catch_statistics(context: Context, cursor: Cursor, head: Head) -> CatchStati
     areas = common.areas(context, cursor)
     lengths = None
     if function.endswith("len"):
-        lengths = grids.label_file(context, cursor.expect("lenaggfile"))
+        lengths = label_file(context, cursor.expect("lenaggfile"))
     ages = common.ages(context, cursor)
     fleets, stocks = common.fleets_and_stocks(context, cursor)
     grid = joint_prey_grid(context, stocks, cursor.last)

@@ -7,13 +7,15 @@ from typing import TypedDict
 import numpy as np
 
 from paramin_core.errors import Where
-from paramin_core.gadget.read import grids, links
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import links
 from paramin_core.gadget.read.context import Context, check_size
+from paramin_core.gadget.read.groups import age_file, area_file, length_file
 from paramin_core.gadget.spec import Groups, LengthGrid, Rows
 from paramin_core.gadget.spec.frame import Indices
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.gadget.text.tables import Table, report_dropped
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 
 class Head(TypedDict):
@@ -55,15 +57,15 @@ def epsilon(cursor: Cursor, default: float = 10.0) -> float:
 
 
 def areas(context: Context, cursor: Cursor) -> Groups:
-    return grids.area_file(context, cursor.expect("areaaggfile"))
+    return area_file(context, cursor.expect("areaaggfile"))
 
 
 def ages(context: Context, cursor: Cursor) -> Groups:
-    return grids.age_file(context, cursor.expect("ageaggfile"))
+    return age_file(context, cursor.expect("ageaggfile"))
 
 
 def lengths(context: Context, cursor: Cursor) -> LengthGrid:
-    return grids.length_file(context, cursor.expect("lenaggfile"))
+    return length_file(context, cursor.expect("lenaggfile"))
 
 
 def fleets_and_stocks(

@@ -1,12 +1,12 @@
 """`proglikelihood`, which is a harvest control rule rather than a likelihood."""
 
-from paramin_core.gadget import limits
+from paramin_core import limits
 from paramin_core.gadget.read import values
 from paramin_core.gadget.read.context import Context, needed
 from paramin_core.gadget.read.likelihoods.common import Head
 from paramin_core.gadget.spec import Formula, HarvestRule, Variable
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 
 def harvest_rule(context: Context, cursor: Cursor, head: Head) -> HarvestRule:

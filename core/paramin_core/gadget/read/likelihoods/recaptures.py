@@ -12,10 +12,10 @@ from paramin_core.gadget.read.likelihoods.catches import (
     variance_spellings,
 )
 from paramin_core.gadget.read.likelihoods.common import Head, Labels
-from paramin_core.gadget.read.tagging import tagged_stocks
 from paramin_core.gadget.spec import Recaptures, RecaptureStatistics, Rows
+from paramin_core.gadget.spec.stocks import tagged_stocks
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.words import quoted
+from paramin_core.text.words import quoted
 
 
 def recaptures(context: Context, cursor: Cursor, head: Head) -> Recaptures:

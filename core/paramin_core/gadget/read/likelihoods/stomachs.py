@@ -3,8 +3,10 @@
 import numpy as np
 
 from paramin_core.errors import ModelError
-from paramin_core.gadget.read import grids, links, values
+from paramin_core.gadget import grids
+from paramin_core.gadget.read import links, values
 from paramin_core.gadget.read.context import Context
+from paramin_core.gadget.read.groups import take_label
 from paramin_core.gadget.read.likelihoods import common
 from paramin_core.gadget.read.likelihoods.common import Head, Labels
 from paramin_core.gadget.spec import Groups, LengthGrid, PreyGroup, StomachContent
@@ -72,7 +74,7 @@ def _prey_groups(context: Context, cursor: Cursor) -> tuple[PreyGroup, ...]:
     groups = []
     while not labels or not cursor.done:
         label = cursor.peek()
-        grids.take_label(cursor, labels)
+        take_label(cursor, labels)
         preys = context.prey_names.take_list(cursor, "lengths")
         edges = cursor.number_after("lengths"), cursor.number("the upper length")
         where = cursor.last

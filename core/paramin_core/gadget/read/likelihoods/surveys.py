@@ -4,7 +4,7 @@ from itertools import product
 
 from paramin_core.gadget.read import values
 from paramin_core.gadget.read.context import Context
-from paramin_core.gadget.read.grids import take_label
+from paramin_core.gadget.read.groups import take_label
 from paramin_core.gadget.read.likelihoods import common
 from paramin_core.gadget.read.likelihoods.common import Head, Labels
 from paramin_core.gadget.spec import Function, Regression, SurveyDistribution, SurveyIndices

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget import limits
-from paramin_core.gadget.text.decoding import decode
-from paramin_core.gadget.text.words import quoted, suggestion
+from paramin_core.text.decoding import decode
+from paramin_core.text.words import quoted, suggestion
 
 _COMMENT = re.compile(";.*")
 

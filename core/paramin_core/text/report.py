@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
 
+from paramin_core import limits
 from paramin_core.errors import ModelError, Notice, NoticeKind, Problem, Where
-from paramin_core.gadget import limits
 
 T = TypeVar("T")
 
