@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from paramin.errors import InputError, RunError
     from paramin.minimizing import minimize
 
+__version__ = "0.2.0"
+
 __all__ = ["InputError", "Model", "Result", "Run", "RunError", "load_model", "minimize", "open_run"]
 
 # Each name is imported when it is first used, so that importing the package stays quick.

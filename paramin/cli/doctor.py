@@ -14,6 +14,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_info
 
+from paramin import __version__
 from paramin.cli.options import add_ranks_option
 from paramin.cli.terminal import say, table_text
 from paramin.errors import InputError
@@ -67,7 +68,7 @@ def _facts(model: Path | None) -> _Facts:
     cores = os.sched_getaffinity(0) if can_tell else range(os.cpu_count() or 1)
     return {
         "host": socket.gethostname(),
-        "paramin": provenance.version("paramin"),
+        "paramin": __version__,
         "processor": provenance.processor(),
         "cores": f"{sum(1 << core for core in cores):x}",
         "threads": max((pool["num_threads"] for pool in threadpool_info()), default=1),

@@ -10,6 +10,7 @@ from functools import partial
 from io import StringIO
 from types import ModuleType
 
+from paramin import __version__
 from paramin.errors import InputError, RunError, describe
 from paramin.parallel import launcher
 from paramin.parallel.stop import Abandoned, Stop
@@ -98,7 +99,7 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="paramin", description="Fast, parallel, restartable fits of Gadget models."
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"paramin {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         # An abbreviation would stop working once a later option began the same way.
@@ -106,11 +107,3 @@ def _parser(argv: list[str]) -> argparse.ArgumentParser:
         if argv[:1] == [name]:
             command_module(name).add_arguments(command)
     return parser
-
-
-class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
-
-        print(f"paramin {version('paramin')}")
-        parser.exit()

@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 
+from paramin import __version__
+
 #: A different one of any of these may round differently.
 _DECIDE_DIGITS = ("paramin", "numpy", "scipy", "numba", "processor")
 
@@ -20,7 +22,8 @@ def describe_launch(command_line: str, ranks: int, mpi: str) -> dict[str, str]:
         "mpi": mpi,
         "processor": processor(),
         "python": platform.python_version(),
-        **{package: version(package) for package in ("paramin", "numpy", "scipy", "numba", "h5py")},
+        "paramin": __version__,
+        **{package: _version(package) for package in ("numpy", "scipy", "numba", "h5py")},
     }
 
 
@@ -32,7 +35,7 @@ def changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
     ]
 
 
-def version(package: str) -> str:
+def _version(package: str) -> str:
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

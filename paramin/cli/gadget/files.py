@@ -12,6 +12,7 @@ from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import TextIO
 
+from paramin import __version__
 from paramin.cli.gadget.flags import Options
 from paramin.errors import InputError, RunError
 from paramin_core.errors import ModelError
@@ -23,9 +24,7 @@ _PARAMETER_HEADING = re.compile(rb"(?im)^\s*switch(es)?\s")
 
 
 def program_name() -> str:
-    from importlib.metadata import version
-
-    return f"Paramin {version('paramin')}, in place of Gadget version 2.3.11"
+    return f"Paramin {__version__}, in place of Gadget version 2.3.11"
 
 
 class OutputFiles:
