@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 from pandas import DataFrame
 
-from paramin.report.canvas import DASHES, INK, Canvas, from_zero, styles
+from paramin.report.canvas import Canvas
 from paramin.report.fish import Fish
 from paramin.report.marks import band
 from paramin.report.page import Plot, Section
+from paramin.report.scales import from_zero
+from paramin.report.style import DASHES, INK, styles
 
-LENGTH, AGE = "Length (cm)", "Age (years)"
+AGE = "Age (years)"
 #: An age or a length with less than this share of the fish is too thin to draw.
 _THIN = 1e-7
 
@@ -40,7 +42,7 @@ def _growth(fish: Fish, name: str, stocks: list[str]) -> Plot:
     canvas, looks = Canvas(), styles(stocks)
     sizes = {stock: sizes_at_age(fish, [stock]) for stock in stocks}
     for column, title, unit in (
-        ("mean_length", "Length", LENGTH),
+        ("mean_length", "Length", fish.units.length_axis(stocks)),
         ("mean_weight", "Weight", "Weight (kg)"),
     ):
         if column in sizes[stocks[0]]:
@@ -64,11 +66,12 @@ def _growth(fish: Fish, name: str, stocks: list[str]) -> Plot:
 
 def _maturity(fish: Fish, stocks: list[str]) -> Iterator[tuple[str, str, DataFrame]]:
     at_age, spawning = fish.in_data_years("at_age"), fish.table("spawning")
+    length = fish.units.length_axis(stocks)
     if "maturity" in at_age:
         yield "Maturity at age", AGE, at_age.groupby("age").maturity.mean()
     immature = [x.name for x in (fish.spec.stocks if fish.spec else ()) if x.maturity]
     if set(immature) & set(stocks):
-        for axis, label in (("length", LENGTH), ("age", AGE)):
+        for axis, label in (("length", length), ("age", AGE)):
             rows = fish.in_data_years(f"at_{axis}")
             rows = rows[rows.stock.isin(stocks)]
             if axis == "length":
@@ -80,7 +83,7 @@ def _maturity(fish: Fish, stocks: list[str]) -> Iterator[tuple[str, str, DataFra
     if len(spawning):
         for stock, own in spawning[spawning.stock.isin(stocks)].groupby("stock", sort=False):
             by_step = own.groupby(["year", "step", "length"]).proportion.max()
-            yield f"Spawning of {stock}", LENGTH, by_step.groupby("length").mean()
+            yield f"Spawning of {stock}", length, by_step.groupby("length").mean()
 
 
 def _on_one_grid(rows: DataFrame) -> DataFrame:
@@ -114,8 +117,8 @@ def selection_curves(fish: Fish) -> DataFrame:
     )
 
 
-def selection_axis(fish: Fish) -> str:
-    return LENGTH if fish.spec else AGE
+def selection_axis(fish: Fish, population: str) -> str:
+    return fish.units.length_axis(fish.populations[population]) if fish.spec else AGE
 
 
 def _selectivity(fish: Fish) -> Iterator[Plot]:
@@ -123,7 +126,7 @@ def _selectivity(fish: Fish) -> Iterator[Plot]:
         return
     canvas, looks = Canvas(), styles(list(curves.fleet.unique()))
     for name, rows in curves.groupby("population", sort=False):
-        axes = canvas.panel(name, selection_axis(fish), "Selectivity")
+        axes = canvas.panel(name, selection_axis(fish, name), "Selectivity")
         for (fleet, since, _), own in rows.groupby(["fleet", "since", "curve"], sort=False):
             label, look = fleet, looks[fleet]
             if 1 < len(periods := sorted(set(rows.since[rows.fleet == fleet]))) <= len(DASHES):

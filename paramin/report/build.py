@@ -4,20 +4,23 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from paramin.cli.terminal import time_text
-from paramin.report import comparison, search, verdict
+from paramin.report import comparison, verdict
 from paramin.report.biology import biology_section
-from paramin.report.canvas import drawing
+from paramin.report.convergence import convergence_section
 from paramin.report.data import data_section
-from paramin.report.fish import Units
 from paramin.report.folder import Folder
 from paramin.report.outlook import outlook_sections
 from paramin.report.page import Block, Finding, Page, Section, listed, score
+from paramin.report.parameters import parameters_section
 from paramin.report.predation import predation_section
 from paramin.report.provenance import provenance_section
+from paramin.report.scores import components_table
 from paramin.report.stock import stock_section
 from paramin.report.studies import study_section
+from paramin.report.style import drawing
 from paramin.report.subject import Subject
 from paramin.report.uncertainty import read_uncertainty
+from paramin.report.units import Units
 
 
 @drawing()
@@ -49,9 +52,9 @@ def _fit_sections(subject: Subject) -> list[Section]:
         return []
     fish, uncertainty = subject.fish, read_uncertainty(subject, fit)
     of_search = [
-        Section("Score", [search.components_table(subject, fit)]),
-        search.convergence_section(subject, fit),
-        search.parameters_section(fit, uncertainty.parameters),
+        Section("Score", [components_table(subject, fit)]),
+        convergence_section(subject, fit),
+        parameters_section(fit, uncertainty.parameters),
         uncertainty.section,
     ]
     if fish is None:

@@ -6,72 +6,23 @@ import base64
 import io
 import math
 import re
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
 
-import matplotlib.style
-import numpy as np
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from PIL import Image
 
 from paramin.report.page import Plot, writable
-
-# The colours of Okabe and Ito (2008), which readers with any colour vision can tell apart.
-BLUE, ORANGE, GREEN, PINK = "#0072b2", "#e69f00", "#009e73", "#cc79a7"
-SKY, RED, INK, GREY, PALE = "#56b4e9", "#d55e00", "#1d2730", "#7d8893", "#c3ccd4"
-PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY)
-DASHES = ("-", "--", ":", "-.")
+from paramin.report.scales import shortened, tick_text
 
 #: Sizes are in inches.
 WIDTH = 10.0
 _LETTER, _KEY_ROW, _ABOVE, _BELOW, _RIGHT = 0.068, 0.2, 0.28, 0.48, 0.16
 #: More marks than this are stored as a picture, which is smaller.
 MANY_MARKS = 300
-
-_STYLE: dict[Any, Any] = {
-    "text.parse_math": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "paramin",
-    "font.size": 8.5,
-    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
-    "axes.titlesize": 9,
-    "axes.titlelocation": "left",
-    "axes.titley": 1.0,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": GREY,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.xmargin": 0.03,
-    "grid.color": "#e9edf0",
-    "lines.linewidth": 1.5,
-    "lines.markersize": 3.5,
-    "legend.frameon": False,
-    **{f"{axis}tick.color": GREY for axis in "xy"},
-    **{f"{axis}tick.labelcolor": INK for axis in "xy"},
-    **{f"{axis}tick.labelsize": 8 for axis in "xy"},
-}
-
-
-@contextmanager
-def drawing() -> Iterator[None]:
-    """Figures are made inside this, whatever the user's own Matplotlib settings."""
-    with (
-        matplotlib.style.context(["default", _STYLE]),
-        warnings.catch_warnings(),
-        np.errstate(all="ignore"),
-    ):
-        # The browser draws the text, with fonts of its own.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
 
 
 class Canvas:
@@ -169,72 +120,3 @@ def _few_colours(picture: re.Match[str]) -> str:
 def _widest_tick(axis: Axis) -> int:
     ticks = axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
     return max(map(len, ticks), default=1)
-
-
-def shortened(text: str, most: int) -> str:
-    """Names often differ only at one end, so the middle is what goes."""
-    text, half = writable(text), most // 2
-    return text if len(text) <= most else f"{text[:half]}…{text[half + 1 - most :]}"
-
-
-def tick_text(value: float, _position: object = None) -> str:
-    if abs(value) >= 1e12:
-        return f"{value:.3g}"
-    for least, size, suffix in ((1e9, 1e9, "G"), (1e6, 1e6, "M"), (1e4, 1e3, "k")):
-        if abs(value) >= least:
-            return f"{value / size:.6g}{suffix}"
-    return f"{value:.6g}"
-
-
-def rough_text(value: float, digits: int = 3) -> str:
-    return tick_text(float(f"{value:.{digits}g}"))
-
-
-def styles(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
-    """A colour for each, and dashes too once the colours run out."""
-    return {
-        name: {"color": PALETTE[i % len(PALETTE)], "ls": DASHES[i // len(PALETTE) % len(DASHES)]}
-        for i, name in enumerate(names)
-    }
-
-
-def shades(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
-    """For things in an order: from dark to light."""
-    colours = colormaps["viridis"](np.linspace(0.1, 0.9, len(names)))
-    return {name: {"color": to_hex(rgb)} for name, rgb in zip(names, colours, strict=True)}
-
-
-def fills(names: Sequence[Any]) -> dict[Any, str]:
-    chosen = styles(names) if len(names) <= len(PALETTE) else shades(names)
-    return {name: style["color"] for name, style in chosen.items()}
-
-
-def log_scale(axes: Axes, which: str, values: Any, *, always: bool = False) -> None:
-    """If the values are positive, and unless `always` only if they are far enough apart."""
-    values = np.asarray(values, float)
-    values = values[np.isfinite(values)]
-    if not len(values) or values.min() <= 0:
-        return
-    ratio = values.max() / values.min()
-    if ratio < 5 and not (always and ratio > 1.001):
-        return
-    axis = axes.xaxis if which == "x" else axes.yaxis
-    locator = axis.get_major_locator()
-    axes.set(**{f"{which}scale": "log"})
-    if ratio >= 5:
-        multiples = (1, 2, 5) if ratio < 40 else (1, 3) if ratio < 300 else (1,)
-        locator = LogLocator(subs=multiples, numticks=6)
-    axis.set_major_locator(locator)
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(tick_text))
-
-
-def from_zero(axes: Axes) -> None:
-    top = axes.dataLim.y1
-    axes.set_ylim(min(axes.dataLim.y0, 0), 1.06 * top if top > 0 else 1)
-
-
-def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
-    """Label the positions 0, 1, 2... with at most `most` of their names."""
-    every = math.ceil(len(names) / most)
-    axis.set_ticks(range(0, len(names), every), [shortened(x, 22) for x in names[::every]])

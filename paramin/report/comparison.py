@@ -8,13 +8,15 @@ from pandas import DataFrame, Series, concat
 
 from paramin.objective import parameters_on_bounds
 from paramin.report import biology
-from paramin.report.canvas import INK, Canvas, from_zero, log_scale, styles
+from paramin.report.canvas import Canvas
+from paramin.report.convergence import improvements
 from paramin.report.data.cells import DataSet, split
 from paramin.report.fish import Fish
 from paramin.report.page import Block, Finding, Plot, Section, Table, listed, percent, score
 from paramin.report.provenance import provenance_section
-from paramin.report.search import improvements
-from paramin.report.stock import TITLES, leading_stocks, trajectories
+from paramin.report.quantities import TITLES, leading_stocks, trajectories
+from paramin.report.scales import from_zero, log_scale
+from paramin.report.style import INK, styles
 from paramin.report.subject import Subject
 from paramin.report.verdict import convergence
 from paramin.storage.record import FitRecord
@@ -155,13 +157,15 @@ def _biology(fishes: Mapping[str, Fish], looks: Looks) -> Iterator[Plot]:
     for run, fish in fishes.items():
         for name, stocks in fish.populations.items():
             if "mean_length" in (sizes := biology.sizes_at_age(fish, stocks)):
-                draw(run, (name, biology.AGE, biology.LENGTH), sizes.index, sizes.mean_length)
+                labels = name, biology.AGE, fish.units.length_axis(stocks)
+                draw(run, labels, sizes.index, sizes.mean_length)
         if len(curves := biology.selection_curves(fish)):
             for (fleet, name, _), own in curves.groupby(
                 ["fleet", "population", "curve"], sort=False
             ):
                 title = fleet if len(fish.populations) == 1 else f"{fleet}: {name}"
-                draw(run, (title, biology.selection_axis(fish), "Selectivity"), own.x, own.value)
+                labels = title, biology.selection_axis(fish, name), "Selectivity"
+                draw(run, labels, own.x, own.value)
     for axes in panels.values():
         from_zero(axes)
     if panels:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from paramin.fisheries.fish_model import FishModel
 from paramin.fisheries.gadget_fish import populations
 from paramin.fisheries.stored_run import StoredRun
 from paramin.objective import Floats
+from paramin.report.units import AGE_MODEL_UNITS, Units, gadget_units
 from paramin_core.gadget.spec import ModelSpec
 
 _TABLES = (
@@ -23,35 +25,6 @@ _TABLES = (
     "spawning",
     "shortfall",
 )
-_RATES, _COUNTS = ("fishing_mortality", "harvest_rate"), ("recruitment",)
-_MULTIPLES = ((1e9, "billion "), (1e6, "million "), (1e3, "thousand "))
-
-
-@dataclass(frozen=True)
-class Units:
-    """What one of the model's units is worth. Unknown without the model."""
-
-    tonnes: float | None = None
-    fish: float | None = None
-
-    def worth(self, quantity: str) -> float:
-        if quantity in _RATES:
-            return 1.0
-        return (self.fish if quantity in _COUNTS else self.tonnes) or 1.0
-
-    def of(self, quantity: str, values: Any) -> tuple[float, str]:
-        """A factor that makes the values easy to read, and the name of the unit it gives."""
-        if quantity in _RATES or self.tonnes is None:
-            return 1.0, "Per year" if quantity in _RATES else "The model's units"
-        worth, name = self.worth(quantity), "fish" if quantity in _COUNTS else "tonnes"
-        largest = worth * np.nan_to_num(np.asarray(values, float), posinf=0).max(initial=0)
-        size, prefix = next((each for each in _MULTIPLES if largest >= 3 * each[0]), (1.0, ""))
-        return worth / size, f"{prefix}{name}".capitalize()
-
-
-#: Gadget's files name no units, but its users and its own constants assume kilograms.
-GADGET_UNITS = Units(tonnes=1e-3, fish=1.0)
-AGE_MODEL_UNITS = Units(tonnes=1.0, fish=1e3)
 
 
 @dataclass(frozen=True)
@@ -76,8 +49,22 @@ class Fish:
         return self.tables.get(name, DataFrame())
 
     def function(self, component: str) -> str:
+        return str(self._setting(component, "function", ""))
+
+    def measured(self, component: str) -> list[str]:
+        """The stocks whose lengths a component's data hold. Of stomachs, the predators."""
+        if self.spec is None:
+            return []
+        stocks = (
+            *self._setting(component, "stocks", ()),
+            *self._setting(component, "predators", ()),
+            *(self.spec.tags[tag].stock for tag in self._setting(component, "tags", ())),
+        )
+        return [self.spec.stocks[index].name for index in stocks]
+
+    def _setting(self, component: str, name: str, default: object) -> Any:
         own = (x for x in (self.spec.components if self.spec else ()) if x.name == component)
-        return getattr(next(own, None), "function", "")
+        return getattr(next(own, None), name, default)
 
     @property
     def data_years(self) -> range:
@@ -91,7 +78,7 @@ class Fish:
         return frame[frame.year.between(years[0], years[-1])] if len(frame) else frame
 
 
-def read_fish(run: StoredRun) -> Fish | None:
+def read_fish(run: StoredRun, warnings: list[str]) -> Fish | None:
     if run.is_python or run.fit is None or (outputs := run.outputs(_TABLES)) is None:
         return None
     objective: Any = run.model.objective
@@ -99,7 +86,8 @@ def read_fish(run: StoredRun) -> Fish | None:
     tables = {name: _frame(columns) for name, columns in outputs.tables.items()}
     if tables["yearly"].empty:
         return None
-    steps = tables["at_age"].step.max()
+    steps, stocks = tables["at_age"].step.max(), list(tables["yearly"].stock.unique())
+    folder = run.moved_to or Path(run.record.options["model"])
     fitted = {name: _frame(columns) for name, columns in outputs.fitted.items()}
     for frame in fitted.values():
         frame["time"] = frame.year + (frame.step - 1) / steps * (frame.step.nunique() > 1)
@@ -109,10 +97,10 @@ def read_fish(run: StoredRun) -> Fish | None:
         regressions=_frame(outputs.regressions),
         step_scores=_frame(outputs.step_scores),
         series=_series(objective, run.fit.best.point),
-        populations=_populations(list(tables["yearly"].stock.unique()), spec),
+        populations=_populations(stocks, spec),
         kinds={component.name: component.kind for component in objective.components},
         scores=outputs.scores,
-        units=GADGET_UNITS if spec else AGE_MODEL_UNITS,
+        units=gadget_units(folder, stocks, warnings) if spec else AGE_MODEL_UNITS,
         spec=spec,
         warnings=run.model.warnings,
     )

@@ -15,19 +15,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from paramin.report.canvas import (
-    BLUE,
-    GREY,
-    INK,
-    PALE,
-    WIDTH,
-    Canvas,
-    rough_text,
-    shortened,
-    tick_text,
-)
+from paramin.report.canvas import WIDTH, Canvas
 from paramin.report.marks import dot
 from paramin.report.page import Plot
+from paramin.report.scales import rough_text, shortened, tick_text
+from paramin.report.style import BLUE, GREY, INK, PALE
 
 _LEFT, _BOTTOM, _GAP, _TITLE = 0.62, 0.42, 0.12, 0.2
 #: With more groups than this, a histogram's steps are too narrow to see.

@@ -11,8 +11,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from pandas import DataFrame
 
-from paramin.report.canvas import BLUE, GREY, INK, MANY_MARKS, RED, WIDTH, Canvas, fills, shortened
+from paramin.report.canvas import MANY_MARKS, WIDTH, Canvas
 from paramin.report.page import Plot
+from paramin.report.scales import shortened
+from paramin.report.style import BLUE, GREY, INK, RED, fills
 
 _DIVERGING = LinearSegmentedColormap.from_list("", ["#4d9fd0", "white", "#e8833a"])
 #: The range of the largest bubble's diameter, in points.

@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from matplotlib.lines import Line2D
 from pandas import DataFrame
 
-from paramin.report.canvas import INK, PALETTE, Canvas, from_zero, shades, styles
-from paramin.report.fish import Units
+from paramin.report.canvas import Canvas
 from paramin.report.folder import Folder
 from paramin.report.marks import band
 from paramin.report.page import Block, Plot, Section, frame_table, percent
-from paramin.report.stock import quantity_panels
+from paramin.report.quantities import quantity_panels
+from paramin.report.scales import from_zero
+from paramin.report.style import INK, PALETTE, shades, styles
+from paramin.report.units import Units
 
 _PROJECTION, _PER_RECRUIT = "projection.csv", "ypr.csv"
 _PROJECTED = ("biomass", "spawning_biomass", "yield", "recruitment", "fishing_mortality")
@@ -92,19 +93,17 @@ def _curve_names(rows: DataFrame) -> list[str]:
 
 
 def _curves(curves: DataFrame, points: DataFrame | None) -> Plot:
-    canvas, curves = (
-        Canvas(2, 2.2),
-        curves.assign(curve=_curve_names(curves)).sort_values("f", kind="stable"),
-    )
+    canvas = Canvas(2, 2.2)
+    curves = curves.assign(curve=_curve_names(curves)).sort_values("f", kind="stable")
     looks = styles(list(curves.curve.unique()))
     for column, title in (("yield", "Yield"), ("spawning_biomass", "Spawning biomass")):
         axes = canvas.panel(title, "Fishing mortality (per year)", "Per recruit (kg)")
         for name, own in curves.groupby("curve", sort=False):
             canvas.key(name, axes.plot(own.f, own[column], **looks[name]))
-        for point, marker in _POINT_MARKERS.items() if points is not None else ():
-            assert points is not None
-            own = points[(points.point == point) & (points.f <= curves.f.max())]
-            axes.plot(own.f, own[column], marker, color=INK, mfc="white", ms=5)
-            canvas.key(point, Line2D([], [], ls="", marker=marker, color=INK, mfc="white", ms=5))
+        if points is not None:
+            for point, marker in _POINT_MARKERS.items():
+                own = points[(points.point == point) & (points.f <= curves.f.max())]
+                marks = axes.plot(own.f, own[column], marker, color=INK, mfc="white", ms=5)
+                canvas.key(point, marks)
         from_zero(axes)
     return canvas.plot("Per recruit,", "at equilibrium.")

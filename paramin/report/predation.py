@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paramin.report.canvas import Canvas, fills, from_zero, shades, styles
+from paramin.report.canvas import Canvas
 from paramin.report.fish import Fish
 from paramin.report.marks import stacked_bars
 from paramin.report.page import Plot, Section
+from paramin.report.scales import from_zero
+from paramin.report.style import fills, shades, styles
 
 _PREDATOR_LENGTHS = 5
 
@@ -51,7 +53,8 @@ def _diet(fish: Fish) -> Iterator[Plot]:
         return
     canvas, colours = Canvas(2), fills(list(diet.prey.unique()))
     for predator, rows in diet.groupby("predator", sort=False):
-        for column, label in (("year", "Year"), ("predator_length", "Predator's length (cm)")):
+        length = fish.units.length_axis([predator], "Predator's length")
+        for column, label in (("year", "Year"), ("predator_length", length)):
             wide = rows.groupby([column, "prey"], sort=False).biomass.sum().unstack()
             axes = canvas.panel(predator, label, "Share of diet (%)")
             stacked_bars(canvas, axes, 100 * wide.div(wide.sum(axis=1), axis=0), colours)
@@ -69,11 +72,13 @@ def _choice(fish: Fish) -> Iterator[Plot]:
         picks = np.linspace(0, len(lengths) - 1, _PREDATOR_LENGTHS).round().astype(int)
         looks = shades(list(np.unique(lengths[picks])))
         for prey, pair in own.groupby("prey", sort=False):
-            axes = canvas.panel(prey, "Prey's length (cm)", "Suitability")
+            axes = canvas.panel(
+                prey, fish.units.length_axis([prey], "Prey's length"), "Suitability"
+            )
             latest = pair.drop_duplicates(["predator_length", "length"], keep="last")
             for length, look in looks.items():
                 curve = latest[latest.predator_length == length]
                 line = axes.plot(curve.length, curve.suitability, **look)
-                canvas.key(f"Predator of {length:g} cm", line)
+                canvas.key(f"Predator of {length:g} {fish.units.length([predator])}", line)
             from_zero(axes)
         yield canvas.plot(f"Suitability of prey for {predator},", "at the end of the run.")

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from pandas import DataFrame
 
-from paramin.report.canvas import Canvas, log_scale, rough_text, styles
+from paramin.report.canvas import Canvas
 from paramin.report.marks import heat_map
 from paramin.report.page import Block, Finding, Plot, Table, frame_table, listed
+from paramin.report.scales import log_scale, rough_text
+from paramin.report.style import styles
 from paramin.report.subject import Subject
 
 #: The ratio that gets the deepest shade.

@@ -1,29 +1,17 @@
-"""The stock through the years: in one fit, and in several side by side."""
-
-from collections.abc import Iterator, Mapping
-from typing import Any
+"""The stock of one fit through the years."""
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from pandas import DataFrame, concat
 
-from paramin.report.canvas import GREY, INK, Canvas, from_zero, styles
-from paramin.report.fish import Fish, Units
+from paramin.report.canvas import Canvas
+from paramin.report.fish import Fish
 from paramin.report.marks import band, bubble_size, bubbles, stacked_bars
 from paramin.report.page import Block, Figure, Plot, Section, Table, number_text
-
-TITLES = {
-    "biomass": "Biomass",
-    "spawning_biomass": "Spawning biomass",
-    "recruitment": "Recruitment",
-    "fishing_mortality": "Fishing mortality",
-    "catch": "Catch",
-    "harvest_rate": "Catch / biomass",
-}
-
-
-def title_of(quantity: str) -> str:
-    return TITLES.get(quantity, quantity.replace("_", " ").capitalize())
+from paramin.report.quantities import TITLES
+from paramin.report.scales import from_zero
+from paramin.report.style import GREY, INK, styles
+from paramin.report.units import UNITS_FILE, Units
 
 
 def stock_section(fish: Fish, intervals: DataFrame | None) -> Section:
@@ -33,8 +21,12 @@ def stock_section(fish: Fish, intervals: DataFrame | None) -> Section:
         blocks.append(_overview(fish, name, stocks, series, intervals))
         blocks.append(_structure(fish, name, stocks))
         blocks.append(_summary_table(fish.units, name, series[series.stock == name]))
-    lead = "Gadget's files name no units. This page takes them to be centimetres and kilograms."
-    return Section("Stock", blocks, lead if fish.spec else "")
+    return Section("Stock", blocks, _assumed_units(fish) if fish.spec else "")
+
+
+def _assumed_units(fish: Fish) -> str:
+    lengths = f"Lengths are in cm unless a {UNITS_FILE} in the model's folder says otherwise."
+    return f"Gadget's files name no units, so single fish and kilograms are assumed. {lengths}"
 
 
 def _with_catch(fish: Fish, name: str, stocks: list[str]) -> DataFrame:
@@ -129,38 +121,3 @@ def _summary_table(units: Units, name: str, series: DataFrame) -> Table:
         for year, row in wide.iterrows()
     ]
     return Table(f"{name} by year", columns, rows, is_folded=True)
-
-
-def leading_stocks(series: DataFrame) -> list[str]:
-    """Without those that are also summed with others, under a name such as a+b."""
-    names = list(series.stock.unique())
-    return [x for x in names if not any(f"+{x}+" in f"+{y}+" for y in names if y != x)]
-
-
-def quantity_panels(
-    canvas: Canvas, units: Units, series: DataFrame, largest: str = "value"
-) -> Iterator[tuple[Axes, DataFrame, float]]:
-    """A panel for each quantity of one stock, with its rows and the factor to its unit."""
-    for quantity, rows in series.groupby("quantity", sort=False):
-        factor, unit = units.of(quantity, rows[largest])
-        axes = canvas.panel(title_of(quantity), "Year", unit)
-        yield axes, rows, factor
-        from_zero(axes)
-
-
-def trajectories(
-    units: Units,
-    series: DataFrame,
-    looks: Mapping[str, Mapping[str, Any]],
-    caption: str,
-) -> Iterator[Plot]:
-    """A line for each `fit`. A look's `label` stands for it in the legend, in place of its name."""
-    for stock in leading_stocks(series):
-        canvas = Canvas(2, 1.9)
-        for axes, rows, factor in quantity_panels(canvas, units, series[series.stock == stock]):
-            for fit, given in looks.items():
-                if len(own := rows[rows.fit == fit]):
-                    look = dict(given)
-                    label = look.pop("label", fit)
-                    canvas.key(label, axes.plot(own.year, factor * own.value, **look))
-        yield canvas.plot(f"{stock}.", caption)

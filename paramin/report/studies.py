@@ -6,11 +6,18 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from paramin.report.canvas import BLUE, GREY, INK, PALETTE, Canvas, shades, styles
+from paramin.report.canvas import Canvas
 from paramin.report.marks import band, heat_map
 from paramin.report.page import Block, Section, Table, frame_table, percent, score
+from paramin.report.quantities import (
+    by_leading_stock,
+    leading_stocks,
+    quantity_panels,
+    title_of,
+    trajectories,
+)
 from paramin.report.reweighting import reweighting_blocks
-from paramin.report.stock import leading_stocks, quantity_panels, title_of, trajectories
+from paramin.report.style import BLUE, GREY, INK, PALETTE, shades, styles
 from paramin.report.subject import Subject
 from paramin.storage.record import FINISHED
 from paramin.studies.refits import BASE
@@ -102,10 +109,9 @@ def _changes(rows: DataFrame, subject: str) -> Iterator[Block]:
 def _perturb(subject: Subject) -> Iterator[Block]:
     changes = {"change_that_year": "In that year", "change_in_last_year": "In the last year"}
     effects = subject.folder.table("perturb.csv", "stock quantity", f"year {' '.join(changes)}")
-    for stock in () if effects is None else leading_stocks(effects):
-        assert effects is not None
+    for stock, own in by_leading_stock(effects):
         canvas, looks = Canvas(2), styles(list(changes))
-        for quantity, rows in effects[effects.stock == stock].groupby("quantity", sort=False):
+        for quantity, rows in own.groupby("quantity", sort=False):
             axes = canvas.panel(title_of(quantity), "Year of the changed survey", "Change (%)")
             axes.axhline(0, color=GREY, lw=0.8)
             for column, label in changes.items():
@@ -160,9 +166,8 @@ def _bootstrap(subject: Subject) -> Iterator[Block]:
     bands = folder.table(
         "stock_intervals.csv", "stock quantity", "year estimate lower median upper"
     )
-    for stock in () if bands is None else leading_stocks(bands):
-        assert bands is not None
-        canvas, own = Canvas(2, 1.9), bands[bands.stock == stock]
+    for stock, own in by_leading_stock(bands):
+        canvas = Canvas(2, 1.9)
         for axes, rows, factor in quantity_panels(canvas, subject.units, own, "upper"):
             canvas.key("Estimate", axes.plot(rows.year, factor * rows.estimate, color=INK))
             median = axes.plot(rows.year, factor * rows["median"], color=BLUE, ls="--")

@@ -9,8 +9,9 @@ import numpy as np
 from paramin.errors import InputError
 from paramin.fisheries.stored_run import StoredRun
 from paramin.objective import Floats
-from paramin.report.fish import Fish, Units, read_fish
+from paramin.report.fish import Fish, read_fish
 from paramin.report.folder import Folder
+from paramin.report.units import Units
 from paramin.storage.files import DamagedError
 from paramin.storage.history import Table
 from paramin.storage.record import FitRecord
@@ -30,7 +31,7 @@ class Subject:
         run = StoredRun.open(folder, model)
         subject = cls(run, name, warnings=list(run.warnings))
         try:
-            subject.fish = read_fish(run)
+            subject.fish = read_fish(run, subject.warnings)
         except (InputError, ModelError) as error:
             subject.warnings.append(
                 f"the stock and the data of {name} are not shown: {error}. "
@@ -63,16 +64,6 @@ class Subject:
     @property
     def folder(self) -> Folder:
         return Folder(self.run.folder, self.warnings)
-
-
-def weighted_scores(fit: FitRecord) -> Floats:
-    return fit.weights * np.where(fit.weights != 0, fit.best.scores, 0.0)
-
-
-def score_shares(fit: FitRecord) -> Floats:
-    """Of the sum of sizes, which differs from the total only if a term is negative."""
-    sizes = np.abs(weighted_scores(fit))
-    return sizes / (sizes.sum() or 1.0)
 
 
 def _reproduces(fit: FitRecord, scores: Floats) -> bool:

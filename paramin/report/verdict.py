@@ -11,7 +11,8 @@ from paramin.optimisers.base import Stage
 from paramin.optimisers.search import CONVERGED
 from paramin.optimisers.starts import NEGLIGIBLE, Starts, StartsSettings
 from paramin.report.page import Finding, Level, listed, number_text, percent, score
-from paramin.report.subject import Subject, score_shares
+from paramin.report.scores import score_shares
+from paramin.report.subject import Subject
 from paramin.storage.record import FAILED, FINISHED, RUNNING, FitRecord
 from paramin.studies.batch import is_cut_short
 from paramin_core.text.words import counted

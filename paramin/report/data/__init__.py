@@ -2,22 +2,22 @@
 
 from collections.abc import Callable, Iterable
 
-from paramin.report.data import distributions, indices, others
+from paramin.report.data import distributions, indices, means, recaptures, series, stomachs
 from paramin.report.data.cells import DataSet
 from paramin.report.fish import Fish
 from paramin.report.page import Block, Section, number_text, percent
-from paramin.report.subject import score_shares
+from paramin.report.scores import score_shares
 from paramin.storage.record import FitRecord
 
 #: The first entry that names the component's type, or a column of its table, draws it.
 _DRAWINGS: tuple[tuple[set[str], Callable[[DataSet], Iterable[Block]]], ...] = (
-    ({"prey", "prey_length"}, others.stomach_blocks),
-    ({"sample_size"}, others.mean_blocks),
-    ({"tag", "batch"}, others.recapture_blocks),
+    ({"prey", "prey_length"}, stomachs.stomach_blocks),
+    ({"sample_size"}, means.mean_blocks),
+    ({"tag", "batch"}, recaptures.recapture_blocks),
     ({"stockdistribution"}, distributions.stock_share_blocks),
     ({"age", "length"}, distributions.distribution_blocks),
     ({"surveyindices"}, indices.index_blocks),
-    ({"year"}, others.series_blocks),
+    ({"year"}, series.series_blocks),
 )
 
 

@@ -1,7 +1,7 @@
 """One component's cells of observed beside fitted, and the drawings that suit any of them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,20 +11,22 @@ from matplotlib.axes import Axes
 from pandas import DataFrame
 
 from paramin.report import marks
-from paramin.report.canvas import BLUE, GREY, INK, MANY_MARKS, Canvas, from_zero, name_ticks
+from paramin.report.canvas import MANY_MARKS, Canvas
 from paramin.report.fish import Fish
 from paramin.report.lattice import Labels, Panel, lattice
 from paramin.report.page import Plot, number_text
+from paramin.report.scales import from_zero, name_ticks
+from paramin.report.style import BLUE, GREY, INK
 
 #: Columns that tell apart whole series, each of which gets its own panel.
 SERIES = ("area", "tag", "batch", "fleet", "label")
 _MOST_DATES = 160
 _AXES = {
     "time": "Year",
-    "length": "Length (cm)",
+    "length": "Length ({})",
     "age": "Age (years)",
     "predator": "Predator group",
-    "predator_length": "Predator's length (cm)",
+    "predator_length": "Predator's length ({})",
 }
 
 
@@ -39,8 +41,8 @@ class Along:
     column: str = ""
 
     @classmethod
-    def of(cls, cells: DataFrame, column: str) -> "Along":
-        label, groups = _AXES[column], list(cells[column].unique())
+    def of(cls, cells: DataFrame, column: str, length_unit: str) -> "Along":
+        label, groups = _AXES[column].format(length_unit), list(cells[column].unique())
         if not isinstance(groups[0], str):
             return cls(label, column=column)
         if column == "length":
@@ -79,7 +81,11 @@ class DataSet:
         return column in self.cells and self.cells[column].nunique() > 1
 
     def along(self, column: str) -> Along:
-        return Along.of(self.fish.fitted[self.name], column)
+        return Along.of(self.fish.fitted[self.name], column, self.length_unit)
+
+    @cached_property
+    def length_unit(self) -> str:
+        return self.fish.units.length(self.fish.measured(self.name))
 
     @cached_property
     def holds_shares(self) -> bool:
@@ -138,6 +144,16 @@ def sample_lattice(
     ordered = sorted(places.items(), key=lambda pair: pair[1][0])
     panels = [Panel(date, x[own], observed[own], fitted[own]) for date, own in ordered]
     return lattice(panels, along.labels(unit), title, caption, as_points=as_points)
+
+
+def pooled_panels(
+    parts: Iterable[tuple[str, DataFrame]], along: Along, how: str = "sum"
+) -> list[Panel]:
+    panels = []
+    for part, rows in parts:
+        both = rows[["observed", "fitted"]].groupby(along.x(rows)).agg(how)
+        panels.append(Panel(part, both.index, both.observed, both.fitted))
+    return panels
 
 
 def named(title: str, part: str) -> str:

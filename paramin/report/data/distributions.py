@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pandas import DataFrame
 
-from paramin.report.data import cells, others
+from paramin.report.data import cells, series
 from paramin.report.data.cells import Along, DataSet, named, sample_lattice, split, summed
 from paramin.report.page import Block
 
@@ -18,7 +18,7 @@ _EMPTY = 1e-3
 def distribution_blocks(data: DataSet) -> Iterator[Block]:
     axes = [column for column in ("age", "length") if data.varies(column)]
     if not axes:
-        yield from others.series_blocks(data)
+        yield from series.series_blocks(data)
         return
     sampled = _sampled(data)
     if sampled.empty:
@@ -36,7 +36,8 @@ def distribution_blocks(data: DataSet) -> Iterator[Block]:
             means = _mean_lengths(whole)
             title = named("Mean length at age", part)
             caption = "From the middles of the length groups."
-            yield sample_lattice(means, along, "Length (cm)", title, caption, as_points=True)
+            length = f"Length ({data.length_unit})"
+            yield sample_lattice(means, along, length, title, caption, as_points=True)
     yield cells.residual_summary(data, sampled, data.along(axes[-1]), unit)
 
 
@@ -55,7 +56,7 @@ def stock_share_blocks(data: DataSet) -> Iterator[Block]:
     stocks = list(shares.stock.unique())
     shares = shares[shares.stock.isin(stocks[1:] if len(stocks) == 2 else stocks)]
     if axis is None:
-        yield others.series_plot(split(shares, [*keep, "stock"]), "Proportion")
+        yield series.series_plot(split(shares, [*keep, "stock"]), "Proportion")
         return
     along, parts = data.along(axis), list(split(shares, [*data.keys(), "stock"]))
     for part, rows in parts:

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from pandas import DataFrame
 
-from paramin.report.canvas import BLUE, INK, Canvas, from_zero, log_scale
+from paramin.report.canvas import Canvas
 from paramin.report.data.cells import DataSet, split
 from paramin.report.marks import signed_bars
 from paramin.report.page import Block
+from paramin.report.scales import from_zero, log_scale
+from paramin.report.style import BLUE, INK
 
 
 def index_blocks(data: DataSet) -> Iterator[Block]:
@@ -15,7 +17,7 @@ def index_blocks(data: DataSet) -> Iterator[Block]:
     for part, unordered in split(data.cells, data.keys()):
         rows, line = unordered.sort_values("time"), _regression(data, unordered)
         is_log = line is None or line.is_log
-        axes = canvas.panel(_title(part, rows), "Year", "Index")
+        axes = canvas.panel(_title(part, rows, data.length_unit), "Year", "Index")
         canvas.key("Observed", axes.plot(rows.time, rows.observed, "o", color=INK))
         canvas.key("Fitted", axes.plot(rows.time, rows.fitted, color=BLUE))
         from_zero(axes)
@@ -36,12 +38,12 @@ def index_blocks(data: DataSet) -> Iterator[Block]:
     yield canvas.plot("Survey series and regression.", "SSE is the sum of squared residuals.")
 
 
-def _title(part: str, rows: DataFrame) -> str:
+def _title(part: str, rows: DataFrame, length_unit: str) -> str:
     first = rows.iloc[0]
     name = part or first.get("label", "")
-    return (
-        f"{name} ({first.min_length:g}-{first.max_length:g} cm)" if "min_length" in rows else name
-    )
+    if "min_length" not in rows:
+        return name
+    return f"{name} ({first.min_length:g}-{first.max_length:g} {length_unit})"
 
 
 def _regression(data: DataSet, rows: DataFrame) -> DataFrame | None:

@@ -11,11 +11,12 @@ from pandas import DataFrame
 from paramin.optimisers.base import Stage
 from paramin.optimisers.plan import default_plan
 from paramin.optimisers.search import CONVERGED, EXHAUSTED
-from paramin.report.canvas import Canvas, drawing
+from paramin.report.canvas import Canvas
 from paramin.report.data.cells import summed
-from paramin.report.fish import AGE_MODEL_UNITS, GADGET_UNITS
 from paramin.report.lattice import Labels, Panel, lattice
 from paramin.report.page import writable
+from paramin.report.style import drawing
+from paramin.report.units import AGE_MODEL_UNITS, GADGET_UNITS
 from paramin.report.verdict import convergence
 
 

@@ -1,16 +1,18 @@
-"""How the search went, what makes up the score, and where the parameters ended."""
+"""How the search went."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
-from pandas import DataFrame
 
-from paramin.objective import Floats, parameters_on_bounds
-from paramin.report.canvas import BLUE, GREY, MANY_MARKS, Canvas, log_scale
+from paramin.objective import Floats
+from paramin.report.canvas import MANY_MARKS, Canvas
 from paramin.report.marks import dot
-from paramin.report.page import Bar, Block, Gauge, Plot, Section, Table, percent, score
-from paramin.report.subject import Subject, score_shares, weighted_scores
+from paramin.report.page import Block, Plot, Section, Table, score
+from paramin.report.scales import log_scale
+from paramin.report.scores import weighted_scores
+from paramin.report.style import BLUE, GREY
+from paramin.report.subject import Subject
 from paramin.storage.history import Table as History
 from paramin.storage.record import FitRecord
 
@@ -99,46 +101,3 @@ def _by_component(fit: FitRecord, history: History) -> Plot:
             log_scale(axes, "x", evaluations)
             log_scale(axes, "y", weighted[weighted != 0])
     return canvas.plot("By component,", "at the best point so far. Those always zero are left out.")
-
-
-def components_table(subject: Subject, fit: FitRecord) -> Table:
-    weighted, shares = weighted_scores(fit), score_shares(fit)
-    kinds = subject.fish.kinds if subject.fish else {}
-    rows: list[tuple[object, ...]] = [
-        (
-            name := fit.component_names[i],
-            kinds.get(name, ""),
-            *(fit.best.scores[i], fit.weights[i], weighted[i]),
-            *(percent(shares[i]), Bar(shares[i] / (shares.max() or 1.0))),
-        )
-        for i in np.argsort(-shares, kind="stable")
-    ]
-    rows.append(("Total", "", "", "", score(fit.best.score), "", ""))
-    columns = ("Component", "Type" if kinds else "", "Score", "Weight", "Weighted", "Share", "")
-    return Table("Likelihood components", columns, rows)
-
-
-def parameters_section(fit: FitRecord, intervals: DataFrame | None) -> Section:
-    given, point = fit.parameters, fit.best.point
-    on_bound = dict(parameters_on_bounds(given, point))
-    known = {} if intervals is None else {row.parameter: row for row in intervals.itertuples()}
-    rows = []
-    for index in np.flatnonzero(given.free).tolist():
-        name, lower, upper = given.names[index], given.lower[index], given.upper[index]
-        places = (np.array([point[index], given.values[index]]) - lower) / (upper - lower)
-        is_bounded = np.isfinite(upper - lower) and upper > lower
-        gauge = Gauge(places[0], places[1].clip(0, 1), index in on_bound) if is_bounded else ""
-        own = known.get(name)
-        spread = (own.sd, own.lower, own.upper) if own else ("",) * (3 * bool(known))
-        note = f"on its {on_bound[index]} bound" if index in on_bound else ""
-        rows.append((name, point[index], *spread, given.values[index], lower, gauge, upper, note))
-    spread_columns = ("Standard error", "Interval from", "to") if known else ()
-    columns = ("Parameter", "Estimate", *spread_columns, "Start", "Lower", "", "Upper", "")
-    caption = (
-        "A dot is the estimate and a ring the start. A square is on a bound; those come first."
-    )
-    rows.sort(key=lambda row: not row[-1])
-    blocks = [Table(f"Estimated ({len(rows)})", columns, rows, caption)]
-    if fixed := [(given.names[i], point[i]) for i in np.flatnonzero(~given.free)]:
-        blocks.append(Table(f"Fixed ({len(fixed)})", ("Parameter", "Value"), fixed, is_folded=True))
-    return Section("Parameters", blocks)
