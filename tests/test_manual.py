@@ -56,6 +56,7 @@ def test_the_readme_lists_every_page():
 
 
 OPTION = r"(?<![\w-])--[a-z][a-z0-9-]*"
+OF_OTHER_PROGRAMS = {"--mpi", "--kill-on-bad-exit", "--longest"}
 STUDIES = ("starts", "sensitivity", "profile", "bootstrap", "retro", "perturb")
 
 
@@ -83,12 +84,10 @@ def test_every_option_is_in_the_manual():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_option_that_a_page_names_exists(page):
-    text = page.read_text().replace("\\\n", " ")
-    assert {option[1:] for option in re.findall(f"`{OPTION}", text)} - {
-        "--mpi",
-        "--kill-on-bad-exit",
-        "--version",
-    } <= every_option()
+    text = page.read_text().replace("\\\n", " ").replace("study STUDY", "study starts")
+    text = text.replace("`paramin run`", "")  # The name of the run file's format.
+    named = {option[1:] for option in re.findall(f"`{OPTION}", text)}
+    assert named - OF_OTHER_PROGRAMS <= every_option()
     lines = r"(?m)(?:^ *|`|&& )paramin (study [a-z]+|[a-z]+)([^`&#\n]*)"
     for command, rest in re.findall(lines, text):
         assert set(re.findall(OPTION, rest)) <= options_of(command), command + rest

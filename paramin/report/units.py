@@ -1,6 +1,5 @@
 """What a model's numbers mean. Gadget's files do not say, so a `units.toml` beside them may."""
 
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
@@ -8,6 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from paramin_core.errors import ModelError
+from paramin_core.text.toml import Section, read_toml
 
 UNITS_FILE = "units.toml"
 _LENGTHS, _USUAL_LENGTH = ("mm", "cm", "m"), "cm"
@@ -56,24 +58,23 @@ def gadget_units(folder: Path, stocks: Sequence[str], warnings: list[str]) -> Un
     if not (path := folder / UNITS_FILE).exists():
         return GADGET_UNITS
     try:
-        given = tomllib.loads(path.read_text("utf-8-sig"))
-        return replace(GADGET_UNITS, lengths=_lengths(given, stocks))
-    except (OSError, ValueError) as error:
-        warnings.append(f"{path} is not used: {error}")
+        return replace(GADGET_UNITS, lengths=_lengths(read_toml(path), stocks))
+    except ModelError as error:
+        warnings.append(f"lengths are taken to be in cm, since {error}")
         return GADGET_UNITS
 
 
-def _lengths(given: dict[str, Any], stocks: Sequence[str]) -> dict[str, str]:
-    if list(given) != ["length"]:
-        raise ValueError(f"expected the one key 'length', found {list(given)}")
-    by_pattern = given["length"] if isinstance(given["length"], dict) else {"*": given["length"]}
-    found = {}
-    for pattern, unit in by_pattern.items():
-        if isinstance(unit, dict):
-            raise ValueError(f'a name with a dot needs quotes, as in "{pattern}.*"')
-        if unit not in _LENGTHS:
-            raise ValueError(f"expected one of the units {', '.join(_LENGTHS)}, found {unit!r}")
-        if not (named := [x for x in stocks if fnmatchcase(x.lower(), pattern.lower())]):
-            raise ValueError(f"{pattern!r} matches no stock")
-        found |= dict.fromkeys(named, unit)
+def _lengths(file: Section, stocks: Sequence[str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    if isinstance(file.get("length"), dict):
+        by_pattern = file.section("length")
+        for pattern, unit in by_pattern.values.items():
+            if isinstance(unit, dict):
+                raise file.error("length", f'a name with a dot needs quotes, as in "{pattern}.*"')
+            if not (named := [x for x in stocks if fnmatchcase(x.lower(), pattern.lower())]):
+                raise file.error("length", f"{pattern!r} matches no stock")
+            found |= dict.fromkeys(named, by_pattern.choice(pattern, _LENGTHS))
+    else:
+        found = dict.fromkeys(stocks, file.choice("length", _LENGTHS))
+    file.refuse_unknown_keys()
     return found
