@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from paramin import examples
-from paramin.cli.uncertainty import covariance_at
+from paramin.commands.uncertainty import covariance_at
 from paramin.fisheries.gadget_fish import GadgetFish
 from paramin.fisheries.gadget_objective import load_gadget_objective
 from paramin.fit import Fit, run_fits

@@ -16,7 +16,7 @@ from paramin.optimisers.plan import plan_from_sections
 from paramin.parallel.evaluator import Evaluator
 from paramin.storage.provenance import describe_launch
 from paramin.storage.record import FINISHED, RunRecord
-from paramin.storage.run import Run
+from paramin.storage.writer import RunWriter
 
 #: Annealing that cools too slowly to end by itself.
 ENDLESS = [
@@ -27,7 +27,7 @@ ENDLESS = [
 class Gauge(Observer):
     """Prints a line at each tenth of the budget."""
 
-    def __init__(self, fit: Fit, run: Run, budget: int) -> None:
+    def __init__(self, fit: Fit, run: RunWriter, budget: int) -> None:
         self.fit, self.run, self.step, self.due = fit, run, budget // 10, budget // 10
         self.began = time.perf_counter()
 
@@ -49,7 +49,7 @@ if __name__ == "__main__":
     plan = plan_from_sections(ENDLESS)
     with (
         tempfile.TemporaryDirectory() as folder,
-        Run(Path(folder), RunRecord("fit", {}, {})) as run,
+        RunWriter(Path(folder), RunRecord("fit", {}, {})) as run,
     ):
         fit = run.attach(Fit(Sleeper(seconds=0), plan, seed=1, width=32, budget=budget))
         run.begin(describe_launch("long_run.py", 1, "none"))

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import psutil
 
-from paramin.storage.record import read_checkpoint
+from paramin.storage.checkpoint import read_checkpoint
 from paramin.storage.segments import Segments
 
 

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from paramin.api.model import Model, load_model
-    from paramin.api.results import Result, Run, open_run
+    from paramin.api.run import Run, open_run
     from paramin.errors import InputError, RunError
     from paramin.minimizing import minimize
+    from paramin.results.result import Result
 
 __version__ = "0.2.0"
 
@@ -17,12 +18,12 @@ __all__ = ["InputError", "Model", "Result", "Run", "RunError", "load_model", "mi
 _MODULES = {
     "InputError": "paramin.errors",
     "Model": "paramin.api.model",
-    "Result": "paramin.api.results",
-    "Run": "paramin.api.results",
+    "Result": "paramin.results.result",
+    "Run": "paramin.api.run",
     "RunError": "paramin.errors",
     "load_model": "paramin.api.model",
     "minimize": "paramin.minimizing",
-    "open_run": "paramin.api.results",
+    "open_run": "paramin.api.run",
 }
 
 

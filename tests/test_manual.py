@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from paramin.cli.main import COMMANDS, main
+from paramin.cli.main import main
+from paramin.commands import COMMANDS
 from tests.support.processes import job_environment
 
 ROOT = Path(__file__).parents[1]

@@ -2,30 +2,21 @@
 
 import argparse
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
-from paramin.cli.main import command_module
+from paramin.commands import command_module
 from paramin.errors import InputError, RunError
+from paramin.loading.errors import public_errors
 from paramin.parallel import launcher
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.job import run_together
 from paramin.parallel.stop import Abandoned
-from paramin_core.errors import ModelError
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{self.prog}: {message}")
-
-
-@contextmanager
-def public_errors() -> Iterator[None]:
-    try:
-        yield
-    except ModelError as error:
-        raise InputError(str(error)) from None
 
 
 def option_words(options: Mapping[str, Any]) -> list[str]:

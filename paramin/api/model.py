@@ -3,22 +3,21 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from paramin.api.calling import call, option_words, parse, public_errors
-from paramin.api.results import Result, Run, open_run, parameter_frame
+from paramin.api.calling import call, option_words, parse
+from paramin.api.run import Run, open_run
 from paramin.errors import InputError
 from paramin.fisheries.added_components import Added, out_of_reach
-from paramin.fisheries.frames import Frames
 from paramin.loading import models
+from paramin.loading.errors import public_errors
+from paramin.loading.models import ModelOptions
 from paramin.parallel import launcher
-from paramin.parallel.evaluator import Evaluator
-from paramin.studies.setup import Setup, matching
+from paramin.results.result import Result, evaluated_at, parameter_frame
+from paramin.studies.setup import matching
 
 PathLike = str | os.PathLike[str]
 
@@ -46,22 +45,21 @@ class Model:
         args = parse("eval", model, option_words(options))
         args.add_component = list(added)
         with public_errors():
-            self._loaded = models.load_model(args)
-        # A notebook may change its folder between loading and fitting.
-        found = self._loaded.absolute
-        self._path, self._setup = found["model"], Setup.of(self._loaded.objective)
-        self._options = options | {"params": found["params"], "main": found["main"]}
-        pairs = zip(added, found["add_component"], strict=True)
-        self._added = tuple(own if isinstance(own, Added) else text for own, text in pairs)
+            self._loaded = models.load_model(ModelOptions.of(vars(args)))
+        # These paths are absolute, since a notebook may change its folder before it fits.
+        found = self._loaded.options
+        self._path, self._added = found.model, tuple(found.add_component)
+        self._options = options | {"params": found.params, "main": found.main}
 
     def __repr__(self) -> str:
-        free, count = self._setup.parameters.free.sum(), len(self._setup.components)
+        objective = self._loaded.objective
+        free, count = objective.parameters.free.sum(), len(objective.components)
         return f"<paramin.Model {self._path}: {free} free parameters, {count} components>"
 
     @property
     def parameters(self) -> pd.DataFrame:
         """parameter, value, lower, upper, free."""
-        return parameter_frame(self._setup.parameters)
+        return parameter_frame(self._loaded.objective.parameters)
 
     def with_component(self, function: Callable[[Any], Any] | str, weight: float = 1.0) -> "Model":
         """Add `function(tables)`, which gives a score or residuals. It may be 'FILE.py:NAME'."""
@@ -74,16 +72,13 @@ class Model:
 
     def evaluate(self, values: Mapping[str, float] | None = None) -> Result:
         """Simulate once, at the parameter file's values except for those given by name."""
-        objective, given = self._loaded.objective, self._setup.parameters
+        given = self._loaded.objective.parameters
         point = given.values.copy()
         for name, value in () if values is None else values.items():
             if not isinstance(value, Real):
                 raise InputError(f"evaluate: expected a number for {name}, found {value!r}")
             point[matching(str(name), given.names, "parameter", "evaluate")] = value
-        scores = Evaluator().evaluate(objective, point[np.newaxis]).scores[0]
-        names, weights = self._setup.component_names, self._setup.weights
-        frames = Frames(objective, point)
-        return Result(replace(given, values=point), names, weights, scores, lambda: frames)
+        return evaluated_at(self._loaded.objective, point)
 
     def fit(self, out: PathLike, **options: Any) -> Run:
         """`paramin fit` into the folder `out`, with its options as keywords."""

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from paramin.errors import InputError, RunError
-from paramin.external.formats import gadget_rows, write_gadget
-from paramin.external.scratch import Scratch, without_printers
+from paramin.external.gadget import gadget_rows, without_printers, write_gadget
+from paramin.external.scratch import Scratch
 from paramin.objective import Floats, Parameters
 
 # Names of our own that no model is likely to use.

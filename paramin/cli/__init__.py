@@ -1,1 +1,1 @@
-"""The command line: one file per command, and what they share."""
+"""The two programs, `paramin` and `paramin-gadget`. Nothing else imports them."""

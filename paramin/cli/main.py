@@ -1,49 +1,24 @@
-"""The `paramin` command. A command's module is imported only when it is used."""
+"""The `paramin` program: picks the command, starts its ranks, and explains its failures."""
 
 import argparse
-import importlib
 import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from functools import partial
 from io import StringIO
-from types import ModuleType
 
 from paramin import __version__
+from paramin.commands import COMMANDS, command_module
 from paramin.errors import InputError, RunError, describe
 from paramin.parallel import launcher
 from paramin.parallel.stop import Abandoned, Stop
 from paramin_core.errors import ModelError
 
-#: Each is a module here with `add_arguments(parser)`, and with `run(args)` or, if it can use
-#: several ranks, `run_on_ranks(args, evaluator)`. Both return the exit status.
-COMMANDS = {
-    "fit": "fit a model, or carry on with its fit",
-    "reweight": "estimate the weights of the components, and fit with them",
-    "study": "refit a fitted run in many ways: starts, retro, bootstrap and others",
-    "uncertainty": "standard errors, correlations and bands on the stock, for a finished fit",
-    "resume": "carry on with a run",
-    "status": "show how far a run is",
-    "eval": "show a model's component scores at one point",
-    "bench": "measure what a model costs here, beside Gadget",
-    "project": "run a fitted model forward, under fishing mortalities, catches or rules",
-    "ypr": "yield and spawning biomass per recruit, with Fmax and F0.1",
-    "export": "write every modelled quantity, and observed beside fitted, as CSV files",
-    "example": "list the examples, or write one out",
-    "doctor": "check MPI, the ranks and the kernel cache",
-    "check": "list every problem in a model, with file and line",
-    "report": "write a page about a run, or one that compares runs",
-}
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     launcher.use_one_thread()
     return explain_failures(partial(_run, list(sys.argv[1:] if argv is None else argv)))
-
-
-def command_module(name: str) -> ModuleType:
-    return importlib.import_module(f"paramin.cli.{name}")
 
 
 def explain_failures(action: Callable[[], int]) -> int:

@@ -4,15 +4,20 @@ import signal
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from paramin.errors import InputError, RunError
-from paramin.external.formats import FORMATS, Results, Unreadable
+from paramin.external.gadget import read_gadget, write_gadget
+from paramin.external.results import Results, Unreadable
 from paramin.external.scratch import Ending, Scratch
+from paramin.external.table import read_table, write_table
 from paramin.objective import Evaluations, Floats, Parameters
 
+#: How points are written for a program, and how its scores are read back.
+FORMATS = {"table": (write_table, read_table), "gadget": (write_gadget, read_gadget)}
 INPUT, OUTPUT, VALUES = "{input}", "{output}", "{values}"
 _INPUT_FILE, _OUTPUT_FILE = "paramin.input", "paramin.output"
 #: A rank gives up when most of its last so many evaluations have failed.
@@ -104,20 +109,19 @@ class ProgramObjective:
                 f"{description.command[0]} cannot be started: {error.strerror}"
             ) from None
         try:
-            if ending.status != 0:
-                raise Unreadable(_how_it_ended(ending, seconds))
-            to_file = any(OUTPUT in argument for argument in description.command)
-            if to_file and not output.is_file():
-                raise Unreadable("it wrote no output file")
-            text = (output.read_bytes() if to_file else ending.output).decode(
-                "utf-8-sig", "replace"
-            )
-            return read(text, len(points))
+            return read(self._output_text(ending, seconds, output), len(points))
         except Unreadable as problem:
-            said = (
-                f". Its error output ends: {ending.end_of_errors!r}" if ending.end_of_errors else ""
-            )
+            errors = ending.end_of_errors
+            said = f". Its error output ends: {errors!r}" if errors else ""
             raise _Failure(f"the program failed: {problem}{said}") from None
+
+    def _output_text(self, ending: Ending, seconds: float, file: Path) -> str:
+        if ending.status != 0:
+            raise Unreadable(_how_it_ended(ending, seconds))
+        to_file = any(OUTPUT in argument for argument in self.description.command)
+        if to_file and not file.is_file():
+            raise Unreadable("it wrote no output file")
+        return (file.read_bytes() if to_file else ending.output).decode("utf-8-sig", "replace")
 
     def _command(self, points: Floats) -> list[str]:
         command: list[str] = []

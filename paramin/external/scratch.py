@@ -12,7 +12,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-_PRINT_FILES = re.compile(rb"(?im)^(\s*printfiles)\b.*$")
 # A program that inherited these would take itself for one of our ranks.
 _LAUNCHER_VARIABLES = re.compile(r"(PMI|PMIX|OMPI|HYDRA|MV2|PALS)_|SLURM_(PROCID|STEP_NUM_TASKS)")
 _ERROR_BYTES = 600
@@ -26,26 +25,28 @@ class Ending:
     end_of_errors: str
 
 
-def without_printers(main: bytes) -> bytes:
-    """A Gadget main file that prints nothing, as in a fit."""
-    return _PRINT_FILES.sub(rb"\1", main)
+def lay_out(files: Mapping[str, bytes], root: Path) -> Path:
+    """Write files within `root`, and give the folder from which their names lead to them.
+
+    A name may climb above that folder. Files with absolute names stay where they are.
+    """
+    climbs = max((Path(name).parts.count("..") for name in files), default=0)
+    folder = root.joinpath(*["work"] * (climbs + 1))
+    folder.mkdir(parents=True)
+    for name, content in files.items():
+        if not Path(name).is_absolute():
+            path = folder / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            path.chmod(0o700)
+    return folder
 
 
 class Scratch:
-    """`files` are named as the program names them. Absolute ones stay where they are."""
-
     def __init__(self, files: Mapping[str, bytes]) -> None:
         self._root = Path(tempfile.mkdtemp(prefix="paramin-"))
         weakref.finalize(self, shutil.rmtree, self._root, ignore_errors=True)
-        climbs = max((Path(name).parts.count("..") for name in files), default=0)
-        self.folder = self._root.joinpath(*["work"] * (climbs + 1))
-        self.folder.mkdir(parents=True)
-        for name, content in files.items():
-            if not Path(name).is_absolute():
-                path = self.folder / name
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(content)
-                path.chmod(0o700)
+        self.folder = lay_out(files, self._root)
 
     def run(self, command: Sequence[str], given: str = "", seconds: float | None = None) -> Ending:
         """Whatever the program started is ended with it, however it ends."""

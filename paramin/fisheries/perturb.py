@@ -6,10 +6,11 @@ from functools import partial
 from paramin.errors import InputError
 from paramin.fisheries.fish_model import FishModel
 from paramin.fisheries.stock_series import last_year_table, series_by_fit, stock_findings
-from paramin.studies.batch import Batch, Task
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Cell, Findings, relative_change, table
 from paramin.studies.refits import BASE, refit_base
 from paramin.studies.setup import Setup, matching_any
+from paramin.studies.tasks import Task
 
 FACTOR = 1.5
 

@@ -9,10 +9,11 @@ from paramin.errors import InputError
 from paramin.fisheries.fish_model import FishModel
 from paramin.fisheries.stock_series import Key, StockSeries, stock_findings
 from paramin.objective import Floats
-from paramin.studies.batch import Batch, Outcome, Task
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, relative_change, table
 from paramin.studies.refits import BASE, refit_base
 from paramin.studies.setup import Setup
+from paramin.studies.tasks import Outcome, Task
 
 #: A parameter is tried this share of the way to each bound, to see whether any data notice.
 _REACH = 0.3

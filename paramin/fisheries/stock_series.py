@@ -7,10 +7,11 @@ import numpy as np
 
 from paramin.fisheries.fish_model import FishModel, Summaries, as_fish_model
 from paramin.objective import Floats
-from paramin.studies.batch import Batch, usable
+from paramin.studies.batch import Batch
 from paramin.studies.bootstrap import INTERVAL_COLUMNS, interval
 from paramin.studies.findings import Cell, Findings, Table, relative_change, table
 from paramin.studies.refits import BASE
+from paramin.studies.tasks import usable
 
 Key = tuple[str, str]
 

@@ -4,14 +4,13 @@ import os
 import shutil
 from pathlib import Path
 
-from paramin.external.formats import FORMATS
-from paramin.external.program import VALUES, Description
-from paramin.external.scratch import without_printers
+from paramin.external.gadget import without_printers
+from paramin.external.program import FORMATS, VALUES, Description
 from paramin.objective import Parameters
+from paramin_core.gadget.parameters import DEFAULT_BOUND
 from paramin_core.gadget.read import read_model
 from paramin_core.text.toml import Section, read_toml
 
-_WIDE_FORM_BOUND = 9999
 _MOST_COPIED_BYTES = 1 << 30
 
 
@@ -35,10 +34,10 @@ def read_description(path: Path, parameters: Parameters) -> Description:
     if takes_batches and VALUES in command:
         raise settings.error("batch", f"{VALUES} gives one point, so it cannot take a batch")
     widest = max(abs(parameters.lower).max(initial=0), abs(parameters.upper).max(initial=0))
-    if takes_batches and form == "gadget" and widest > _WIDE_FORM_BOUND:
+    if takes_batches and form == "gadget" and widest > DEFAULT_BOUND:
         raise settings.error(
             "batch",
-            f"in a batch Gadget bounds every switch by {_WIDE_FORM_BOUND}, but a bound here is "
+            f"in a batch Gadget bounds every switch by {DEFAULT_BOUND:g}, but a bound here is "
             f"{widest:g}: narrow the bounds, or set batch = false",
         )
     command[0] = _program(settings, command[0], folder, files)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from paramin.cli.terminal import time_text
+from paramin.display.terminal import time_text
 from paramin.report import comparison, verdict
 from paramin.report.biology import biology_section
 from paramin.report.convergence import convergence_section

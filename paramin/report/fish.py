@@ -10,9 +10,9 @@ from pandas import DataFrame
 
 from paramin.fisheries.fish_model import FishModel
 from paramin.fisheries.gadget_fish import populations
-from paramin.fisheries.stored_run import StoredRun
 from paramin.objective import Floats
 from paramin.report.units import AGE_MODEL_UNITS, Units, gadget_units
+from paramin.results.stored_run import StoredRun
 from paramin_core.gadget.spec import ModelSpec
 
 _TABLES = (

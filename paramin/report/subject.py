@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from paramin.errors import InputError
-from paramin.fisheries.stored_run import StoredRun
 from paramin.objective import Floats
 from paramin.report.fish import Fish, read_fish
 from paramin.report.folder import Folder
 from paramin.report.units import Units
+from paramin.results.stored_run import StoredRun
 from paramin.storage.files import DamagedError
 from paramin.storage.history import Table
 from paramin.storage.record import FitRecord

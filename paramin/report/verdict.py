@@ -14,7 +14,7 @@ from paramin.report.page import Finding, Level, listed, number_text, percent, sc
 from paramin.report.scores import score_shares
 from paramin.report.subject import Subject
 from paramin.storage.record import FAILED, FINISHED, RUNNING, FitRecord
-from paramin.studies.batch import is_cut_short
+from paramin.studies.tasks import is_cut_short
 from paramin_core.text.words import counted
 
 #: A component dominates if it has more than this share of the score.

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import h5py
 
-from paramin.errors import RunError
+from paramin.errors import InputError, RunError
 
 PARTIAL = ".partial"
 _MARK = b"\nparamin sha256 "
@@ -72,6 +72,21 @@ def replace(path: Path, data: bytes, *, keep_as: Path | None = None) -> None:
             partial.unlink()
         raise WriteError(f"cannot write {path}: {error.strerror}") from error
     _sync_folder(path.parent)
+
+
+def update(path: Path, data: bytes) -> None:
+    """Like `replace`, but a file that already holds `data` is left alone."""
+    with suppress(OSError):
+        if path.read_bytes() == data:
+            return
+    replace(path, data)
+
+
+def make_output_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out {folder}: cannot make this folder: {error.strerror}") from None
 
 
 def _trailer(image: memoryview) -> bytes:

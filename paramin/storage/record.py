@@ -1,7 +1,8 @@
 """What run.h5 holds, and its layout. docs/run-file.md is the specification."""
 
-import io
+import hashlib
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,6 @@ from typing import Any
 import h5py
 import numpy as np
 
-from paramin.errors import InputError
 from paramin.fit import Best, Fit
 from paramin.objective import Floats, Parameters
 from paramin.optimisers.base import Stage, State
@@ -20,8 +20,6 @@ from paramin.storage.tree import key_of, link_name, read_tree, strings, write_tr
 
 FORMAT = "paramin run"
 FORMAT_VERSION = 1
-RUN_FILE = "run.h5"
-PREVIOUS_FILE = "previous.h5"
 
 RUNNING, STOPPED, FINISHED, FAILED = "running", "stopped", "finished", "failed"
 
@@ -206,6 +204,10 @@ class RunRecord:
         return record
 
 
+def checksums(inputs: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(data).hexdigest() for name, data in inputs.items()}
+
+
 _RUN_ATTRIBUTES = ("command", "state", "reason", "seconds", "result", "segment_count")
 _RUN_GROUPS = ("inputs", "launches", "study")
 _TO_SEGMENTS = segments.FOLDER + "/"
@@ -220,46 +222,3 @@ def _read_fit(fits: h5py.Group, name: str, stored: Segments) -> FitRecord:
         fit = FitRecord.read(file[link.path])
     fit.segment = number
     return fit
-
-
-@dataclass(frozen=True)
-class Checkpoint:
-    record: RunRecord
-    #: The file that it came from.
-    path: Path
-    warnings: list[str]
-
-
-def has_run(folder: Path) -> bool:
-    return (folder / RUN_FILE).exists() or (folder / PREVIOUS_FILE).exists()
-
-
-def read_checkpoint(folder: Path) -> Checkpoint:
-    """The newest sound checkpoint. It takes no lock and writes nothing, so a live run will do."""
-    if not has_run(folder):
-        raise InputError(f"{folder}: expected the folder of a run, but it has no {RUN_FILE}")
-    problems: list[str] = []
-    for path in (folder / RUN_FILE, folder / PREVIOUS_FILE):
-        try:
-            data = files.read(path)
-            _refuse_newer_format(path, data)
-            with files.open_checked(data) as file:
-                warnings = [f"{problem}, so {path} is used instead" for problem in problems]
-                return Checkpoint(RunRecord.read(file, folder, warnings), path, warnings)
-        except files.DamagedError as damage:
-            problems.append(f"{path} is {damage}")
-    raise InputError(f"{' and '.join(problems)}. To start again, repeat the command with --fresh")
-
-
-def _refuse_newer_format(path: Path, data: bytes) -> None:
-    """This comes before the checksum, which a later format may keep differently."""
-    try:
-        with h5py.File(io.BytesIO(data), "r") as file:
-            version = int(file.attrs["format_version"])
-    except Exception:  # h5py has no one exception for a damaged file.
-        return
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, from a newer Paramin; this one reads up to "
-            f"version {FORMAT_VERSION}. Upgrade Paramin. The run was left untouched"
-        )

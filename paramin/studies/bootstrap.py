@@ -7,10 +7,11 @@ import numpy as np
 
 from paramin.errors import InputError, RunError
 from paramin.objective import Evaluations, Floats, Objective
-from paramin.studies.batch import Batch, Outcome, Task, usable
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, table
 from paramin.studies.refits import refit_base
 from paramin.studies.setup import Setup
+from paramin.studies.tasks import Outcome, Task, usable
 
 INTERVAL_COLUMNS = "estimate mean sd lower median upper"
 #: An interval is rough if fewer replicates than this lie beyond each end.

@@ -3,12 +3,13 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
-from paramin.studies.batch import Outcome, is_cut_short, usable
+from paramin.storage import files
 
 Cell = str | int | float
 
@@ -51,44 +52,15 @@ def table(columns: str, rows: Iterable[Sequence[Cell]], title: str = "") -> Tabl
     return Table(columns.split(), list(rows), title)
 
 
-def fit_tables(outcomes: Sequence[Outcome]) -> dict[str, Table | str]:
-    """The tables that every study leaves."""
-    good = usable(outcomes)
-    return {
-        "fits.csv": table(
-            "fit state evaluations score reason",
-            (
-                (o.name, _state(o), o.record.evaluations, o.total, o.problem or o.record.reason)
-                for o in outcomes
-            ),
-        ),
-        "components.csv": table(
-            "fit component weight score",
-            (
-                (o.name, component.name, component.weight, score)
-                for o in good
-                for component, score in zip(o.task.setup.components, o.scores, strict=True)
-            ),
-        ),
-        "parameters.csv": table(
-            "fit parameter free value",
-            (
-                (o.name, name, int(o.task.setup.parameters.free[index]), o.point[index])
-                for o in good
-                for index, name in enumerate(o.task.setup.parameters.names)
-            ),
-        ),
-    }
+def write_files(folder: Path, contents: Mapping[str, Table | str]) -> None:
+    for name, content in contents.items():
+        delimiter = "\t" if name.endswith(".tsv") else ","
+        text = content if isinstance(content, str) else content.text(delimiter)
+        files.update(folder / name, text.encode(errors="surrogateescape"))
 
 
 def relative_change(value: float, reference: float) -> float:
     return (value - reference) / abs(reference) if reference else math.nan
-
-
-def _state(outcome: Outcome) -> str:
-    if outcome.problem:
-        return "failed"
-    return "cut short" if is_cut_short(outcome.record) else "finished"
 
 
 def cell_text(cell: Cell) -> str:

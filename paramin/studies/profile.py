@@ -5,11 +5,12 @@ from itertools import zip_longest
 
 import numpy as np
 
-from paramin.studies.batch import Batch, Outcome, Task
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, Table, table
 from paramin.studies.refits import refit_base
 from paramin.studies.setup import Setup
 from paramin.studies.starts import SAME_SCORE
+from paramin.studies.tasks import Outcome, Task
 
 #: By default a profile goes this share of the fitted value to either side.
 REACH = 0.3

@@ -1,7 +1,8 @@
 """What the studies of a fitted run have in common."""
 
-from paramin.studies.batch import Batch, Outcome, Task
+from paramin.studies.batch import Batch
 from paramin.studies.setup import Setup
+from paramin.studies.tasks import Outcome, Task
 
 BASE = "base"
 #: A refit that gains more than this share is worth a warning.

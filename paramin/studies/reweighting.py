@@ -11,9 +11,10 @@ import numpy as np
 
 from paramin.errors import InputError
 from paramin.objective import Floats
-from paramin.studies.batch import Batch, Effort, Outcome, Task, usable
+from paramin.studies.batch import Batch
 from paramin.studies.groups import Groups
 from paramin.studies.setup import Setup
+from paramin.studies.tasks import Effort, Outcome, Task, usable
 
 BOOST = 10_000.0
 #: A variance is uncertain by several per cent, so only the very last fit needs every digit.

@@ -8,10 +8,11 @@ import numpy as np
 
 from paramin.errors import InputError
 from paramin.objective import Objective
-from paramin.studies.batch import Batch, Outcome, Task, usable
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, Table, relative_change, table
 from paramin.studies.refits import BASE, refit_base
 from paramin.studies.setup import Change, Setup, carried_over
+from paramin.studies.tasks import Outcome, Task, usable
 
 FACTORS = (2.0, 0.125, 0.0)
 CHANGE = 0.1

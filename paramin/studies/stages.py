@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from paramin.studies.batch import WHOLE_SEARCH, Batch, Task
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, table
 from paramin.studies.setup import Setup
+from paramin.studies.tasks import WHOLE_SEARCH, Task
 from paramin.studies.variants import Variant
 
 

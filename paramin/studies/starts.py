@@ -7,10 +7,11 @@ import numpy as np
 
 from paramin.errors import InputError
 from paramin.objective import Floats, Parameters
-from paramin.studies.batch import Batch, Outcome, Task, usable
+from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, Table, table
 from paramin.studies.refits import refit_base
 from paramin.studies.setup import Setup
+from paramin.studies.tasks import Outcome, Task, usable
 
 #: Fits have reached one optimum if their scores differ by less than this share,
 SAME_SCORE = 1e-4

@@ -6,7 +6,8 @@ from dataclasses import fields
 
 import paramin
 from paramin.cli.gadget import flags
-from paramin.cli.main import COMMANDS, _parser
+from paramin.cli.main import _parser
+from paramin.commands import COMMANDS
 from paramin.optimisers.plan import OPTIMISERS
 from paramin.optimisers.sequence import Repeat
 from tests.core.gadget import sample

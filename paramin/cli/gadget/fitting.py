@@ -5,8 +5,9 @@ import math
 from paramin.cli.gadget.files import OutputFiles
 from paramin.cli.gadget.flags import Options
 from paramin.cli.gadget.session import Messages, Session, reporting
-from paramin.cli.progress import show_progress
-from paramin.cli.summary import components_text, stage_comments
+from paramin.display.progress import show_progress
+from paramin.display.summary import components_text
+from paramin.display.terminal import ranks_text
 from paramin.errors import InputError, RunError
 from paramin.fisheries.gadget_objective import GadgetObjective
 from paramin.fit import Evaluated, Fit, Observer, run_fits
@@ -15,6 +16,7 @@ from paramin.objective import Parameters
 from paramin.optimisers.plan import default_width
 from paramin.parallel.evaluator import Evaluator
 from paramin.parallel.launcher import RESUMABLE
+from paramin.results.parameter_file import stage_comments
 
 
 class _ScoreRows(Observer):
@@ -73,11 +75,9 @@ def _prepare(
         )
     start = file.values.clip(file.lower, file.upper)
     parameters = Parameters(file.names, start, file.lower, file.upper, file.optimise)
-    objective, width = (
-        GadgetObjective(session.model, parameters),
-        default_width(evaluator.ranks, free),
-    )
-    where = f"{evaluator.ranks} ranks ({evaluator.library})" if evaluator.ranks > 1 else "1 process"
+    objective = GadgetObjective(session.model, parameters)
+    width = default_width(evaluator.ranks, free)
+    where = ranks_text(evaluator.ranks, evaluator.library)
     messages.say(f"Fitting {free} free parameters, seed {session.seed}, width {width}, on {where}")
     return session, Fit(objective, plan, seed=session.seed, width=width)
 

@@ -6,8 +6,8 @@ from typing import TextIO
 
 from paramin.cli.gadget.files import OutputFiles, program_name
 from paramin.cli.gadget.flags import Options
-from paramin.cli.terminal import say, warn
-from paramin.loading import DEFAULT_SEED
+from paramin.display.terminal import say, warn
+from paramin.loading.models import first_seed
 from paramin.objective import Floats
 from paramin_core.checks import static_notices
 from paramin_core.gadget import parameters as parameter_files
@@ -66,7 +66,7 @@ class Session:
         self, options: Options, files: OutputFiles, messages: Messages, seed: int | None = None
     ) -> None:
         self.options, self._files = options, files
-        self.seed = next(x for x in (options.seed, seed, DEFAULT_SEED) if x is not None)
+        self.seed = first_seed(options.seed, seed)
         spec = read_model(options.data, options.main, self.seed, printers=options.prints)
         files.protect(options.data / name for name in spec.files)
         messages.copy_to(self._create(options.log))

@@ -6,7 +6,7 @@ import signal
 import pytest
 
 from paramin.parallel.launcher import detect
-from paramin.storage.record import read_checkpoint
+from paramin.storage.checkpoint import read_checkpoint
 from tests.support.processes import digits, is_gone, wait_for
 
 

@@ -15,18 +15,19 @@ from hypothesis.extra import numpy as arrays
 from paramin.errors import InputError, RunError
 from paramin.fit import Observer
 from paramin.storage import files, history, lock
+from paramin.storage.checkpoint import read_checkpoint
 from paramin.storage.provenance import describe_launch
-from paramin.storage.record import FINISHED, RunRecord, read_checkpoint
-from paramin.storage.run import Run
+from paramin.storage.record import FINISHED, RunRecord
 from paramin.storage.segments import Segments
 from paramin.storage.tree import read_tree, write_tree
+from paramin.storage.writer import RunWriter
 from tests.support.toys import toy_fit, traced
 
 LAUNCH = describe_launch("paramin fit", 1, "none")
 
 
 def open_run(folder, launch=LAUNCH):
-    run = Run(folder, RunRecord("fit", {"model": "00"}, {"--seed": 3}))
+    run = RunWriter(folder, RunRecord("fit", {"model": "00"}, {"--seed": 3}))
     run.begin(launch)
     return run
 

@@ -5,7 +5,8 @@ import time
 import psutil
 import pytest
 
-from paramin.storage.record import FINISHED, has_run, read_checkpoint
+from paramin.storage.checkpoint import has_run, read_checkpoint
+from paramin.storage.record import FINISHED
 from tests.support.processes import wait_for
 from tests.support.studies import column, results, rows
 

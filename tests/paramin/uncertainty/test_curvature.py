@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paramin.cli.uncertainty import covariance_at
+from paramin.commands.uncertainty import covariance_at
 from paramin.errors import RunError
 from paramin.fisheries.gadget_fish import GadgetFish
 from paramin.fisheries.gadget_objective import load_gadget_objective

@@ -1,0 +1,27 @@
+"""paramin eval: the component scores at the point in the parameter file."""
+
+import argparse
+
+import numpy as np
+
+from paramin.commands.shared.options import add_component_option, add_model_options
+from paramin.display.summary import components_text
+from paramin.display.terminal import say, warn
+from paramin.loading.models import ModelOptions, load_model
+from paramin.parallel.evaluator import Evaluator
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_options(parser)
+    add_component_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    model = load_model(ModelOptions.of(vars(args)))
+    warn(model.warnings)
+    objective = model.objective
+    scores = Evaluator().evaluate(objective, objective.parameters.values[np.newaxis]).scores[0]
+    names = [component.name for component in objective.components]
+    weights = np.array([component.weight for component in objective.components], dtype=float)
+    say(components_text(names, weights, scores, digits=15))
+    return 0

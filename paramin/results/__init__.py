@@ -1,0 +1,1 @@
+"""What a run has found, read back with its model."""
