@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 
 from paramin.fisheries.gadget_objective import GadgetObjective
@@ -12,10 +13,12 @@ _FROM_COMPONENTS = ("fitted", "regressions", "step_scores")
 _COMPARED = ("data", "modelled", "observed", "fitted", "residual")
 
 
-def model_outputs(objective: Objective, point: Floats, tables: Iterable[str]) -> Outputs | None:
+def model_outputs(
+    objective: Objective, point: Floats, tables: Iterable[str], *, with_fits: bool = True
+) -> Outputs | None:
     """None for an objective without fish. Other models than Gadget's give all their tables."""
     if isinstance(objective, GadgetObjective):
-        return simulate(objective.model, point, tables)
+        return simulate(objective.model, point, tables, with_fits=with_fits)
     own = getattr(objective, "outputs", None)
     return own(point) if own else None
 
@@ -26,6 +29,7 @@ class Frames(Mapping[str, pd.DataFrame]):
     def __init__(self, objective: Objective, point: Floats, expected: Iterable[str] = ()) -> None:
         self._objective, self._point = objective, point
         self._outputs: Outputs | None = None
+        self._simulated_for: set[str] = set()
         #: The tables that have been asked for.
         self.used = set(expected)
 
@@ -58,15 +62,26 @@ class Frames(Mapping[str, pd.DataFrame]):
         return sum(1 for _ in self)
 
     def _simulated(self, name: str = "") -> Outputs | None:
-        if self._outputs is None or (name in TABLES and name not in self._outputs.tables):
+        is_selective = isinstance(self._objective, GadgetObjective)
+        if self._outputs is None or (is_selective and name not in self._simulated_for):
             wanted = [table for table in TABLES if table in self.used]
-            self._outputs = model_outputs(self._objective, self._point, wanted)
+            with_fits = not self.used.isdisjoint(_FROM_COMPONENTS)
+            self._simulated_for = {*wanted, *(_FROM_COMPONENTS if with_fits else ())}
+            self._outputs = model_outputs(self._objective, self._point, wanted, with_fits=with_fits)
         return self._outputs
 
 
 def _fitted(outputs: Outputs) -> pd.DataFrame:
-    parts = [pd.DataFrame({"component": name, **own}) for name, own in outputs.fitted.items()]
+    """All components in one table, with NaN in the columns that a component lacks."""
+    parts = list(outputs.fitted.values())
     if not parts:
         return pd.DataFrame()
-    whole = pd.concat(parts, ignore_index=True)
-    return whole[sorted(whole.columns, key=_COMPARED.__contains__)]
+    sizes = [len(part["year"]) for part in parts]
+    columns = {"component": np.array(list(outputs.fitted), dtype=object).repeat(sizes)}
+    names = dict.fromkeys(name for part in parts for name in part)
+    for name in sorted(names, key=_COMPARED.__contains__):
+        pairs = zip(parts, sizes, strict=True)
+        columns[name] = np.concatenate(
+            [part[name] if name in part else np.full(size, np.nan) for part, size in pairs]
+        )
+    return pd.DataFrame(columns, copy=False)

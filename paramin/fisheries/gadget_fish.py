@@ -31,12 +31,12 @@ _COMMENT_OR_WORD = re.compile(r";[^\r\n]*|[^\s;]+")
 class GadgetFish(GadgetObjective):
     @property
     def years(self) -> range:
-        time = self.model.spec.time
-        return range(time.first_year, time.last_year + 1)
+        return self.model.spec.time.years
 
     def summaries(self, point: Floats) -> Summaries:
         """For each stock, and for stocks that fish pass between, together."""
-        stocks, yearly = self.model.spec.stocks, simulate(self.model, point).tables["yearly"]
+        stocks = self.model.spec.stocks
+        yearly = simulate(self.model, point, with_fits=False).tables["yearly"]
         found = {}
         for members in [*([i] for i in range(len(stocks))), *populations(stocks)]:
             name = "+".join(stocks[index].name for index in members)
@@ -80,7 +80,7 @@ class GadgetFish(GadgetObjective):
         return GadgetFish(Model(spec, self.model.max_share), self.parameters)
 
     def _years_of(self, rows: gadget.Rows) -> np.ndarray:
-        return np.asarray(self.model.tables.named.years[rows.step])
+        return self.model.spec.time.dates(rows.step)[0]
 
 
 def populations(stocks: Sequence[gadget.Stock]) -> list[list[int]]:

@@ -45,8 +45,6 @@ def simulate(model: AgeModel[Any], point: Floats) -> Outputs:
             },
         },
         fitted={data.name: _beside(data, fitted) for data, fitted in pairs if data.kind != PENALTY},
-        regressions={},
-        step_scores={},
     )
 
 

@@ -82,7 +82,7 @@ def _unobserved_areas(time: Time, component: _WithData) -> Iterator[Notice]:
     rows = component.data
     periods, unit = rows.step, "step"
     if isinstance(component, CatchInKilos) and component.yearly:
-        periods, unit = (rows.step + time.first_step - 1) // time.steps_per_year, "year"
+        periods, unit = time.dates(rows.step)[0], "year"
     sampled, period_of_row = np.unique(periods, return_inverse=True)
     observed = np.zeros((len(component.areas), len(sampled)), dtype=bool)
     filled = rows.values[:, 0] != 0

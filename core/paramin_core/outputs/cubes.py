@@ -34,15 +34,21 @@ class Cube:
     def columns(self, time: Time) -> Columns:
         if not self.values:
             return {}
-        dates = np.array([time.date(step) for step in self.steps.tolist()], int).reshape(-1, 2)
+        years, steps_of_year = time.dates(self.steps)
         step, *places = np.indices(self.shape).reshape(len(self.shape), -1)
-        columns = {name: np.full(len(step), key) for name, key in self.keys.items()}
-        columns |= {"year": dates[step, 0], "step": dates[step, 1]}
+        columns = {name: _labels([key]).repeat(len(step)) for name, key in self.keys.items()}
+        columns |= {"year": years[step], "step": steps_of_year[step]}
         for (name, labels), place in zip(self.axes.items(), places, strict=True):
-            columns[name] = np.array(labels)[place]
+            columns[name] = _labels(labels)[place]
         for name, values in self.values.items():
             columns[name] = np.broadcast_to(values, self.shape).flatten()
         return columns
+
+
+def _labels(labels: Sequence[Any]) -> NDArray[Any]:
+    """Names stay Python's own strings, which pandas then need not make anew for each row."""
+    array = np.array(labels)
+    return array.astype(object) if array.dtype.kind == "U" else array
 
 
 @dataclass(frozen=True)
@@ -59,20 +65,20 @@ class Probe:
 def watch(model: Model, point: Floats, probes: Sequence[Probe]) -> list[Cube]:
     """Walk through a run. Afterwards the model's tables also hold every component's history."""
     readings: list[dict[int, Values]] = [{} for _ in probes]
+    pairs = list(zip(probes, readings, strict=True))
+    by_pause = {when: [x for x in pairs if x[0].at_start == when] for when in (True, False)}
     with np.errstate(all="ignore"):  # A point that overflows shows it in its numbers.
         for moment in model.walk(point):
-            for probe, seen in zip(probes, readings, strict=True):
-                is_due = probe.steps is None or moment.step in probe.steps
-                if is_due and probe.at_start == moment.at_start:
-                    values = probe.read(moment.step) or {}
-                    if values:
-                        seen[moment.step] = {name: np.array(x) for name, x in values.items()}
-    return [_cube(probe, seen) for probe, seen in zip(probes, readings, strict=True)]
+            step = moment.step
+            for probe, seen in by_pause[moment.at_start]:
+                if (probe.steps is None or step in probe.steps) and (values := probe.read(step)):
+                    seen[step] = {name: np.array(x) for name, x in values.items()}
+    return [_cube(probe, seen) for probe, seen in pairs]
 
 
 def _cube(probe: Probe, seen: Mapping[int, Values]) -> Cube:
     names = next(iter(seen.values()), {})
-    values = {name: np.stack([each[name] for each in seen.values()]) for name in names}
+    values = {name: np.array([each[name] for each in seen.values()]) for name in names}
     return Cube(np.array(list(seen), dtype=np.int64), probe.axes, values, probe.keys)
 
 

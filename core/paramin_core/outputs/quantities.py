@@ -110,18 +110,17 @@ def spawning(model: Model) -> Iterator[Probe]:
     for index, stock in enumerate(model.spec.stocks):
         numbers = [model.spec.areas.numbers[area] for area in stock.areas]
         axes = {"area": numbers, "length": stock.grid.mids.tolist()}
-        yield Probe(axes, partial(read, index), {"stock": stock.name})
+        steps = None if stock.spawning else ()
+        yield Probe(axes, partial(read, index), {"stock": stock.name}, steps=steps)
 
 
 def removals(model: Model) -> Iterator[Probe]:
     """By predator, its kind (fleet or stock), prey stock and age: the number and biomass really
-    taken in the step. With substeps, a length's catch is shared among ages as in the last.
+    taken in the step.
     """
 
     def read(predator: int, prey: int, area: int) -> Values:
-        fish = state.exposed(model, prey, area)
-        taken = per(state.eaten(model, predator, prey, area).sum(axis=0), fish[1].sum(axis=0))
-        return _amounts(fish @ taken)
+        return _amounts(state.removed(model, [predator], prey, area))
 
     for predator, prey, areas, keys in _pairs(model):
         if prey < len(model.spec.stocks):

@@ -13,64 +13,104 @@ predation_mortality   the same for stocks that eat
 harvest_rate          catch / biomass
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
-from paramin_core.outputs.cubes import Array, Columns, Cube, per, stacked
-
-YEARLY_SOURCES = ("at_age", "at_length", "recruitment", "spawning", "removals")
-
-#: An age with less than this share of the stock's fish does not set its mortality.
-_NEGLIGIBLE = 1e-6
-#: Fish that mature into an age during a step can be taken beyond its number at the start.
-_MOST_TAKEN = 1 - 1e-9
+from paramin_core.model import Model
+from paramin_core.native.table import Ints
+from paramin_core.outputs import quantities, state
+from paramin_core.outputs.cubes import Array, Columns, Cube, Probe, Values, per, stacked
 
 
-def yearly_table(spec: gadget.ModelSpec, cubes: Mapping[str, Sequence[Cube]]) -> Columns:
-    return stacked(_of_stock(spec, index, cubes) for index in range(len(spec.stocks)))
+def yearly_probes(model: Model) -> Iterator[Probe]:
+    """They read no more than the table needs, since a user's component may ask at every point."""
+    for index, spawning in enumerate(quantities.spawning(model)):
+        yield from (*_census(model, index), _flows(model, index), spawning)
 
 
-def _of_stock(spec: gadget.ModelSpec, index: int, cubes: Mapping[str, Sequence[Cube]]) -> Columns:
-    name = spec.stocks[index].name
-    year_at = [spec.time.date(step)[0] for step in range(spec.time.step_count)]
-    years, starts = np.unique(year_at, return_index=True)
-    at_age = cubes["at_age"][index].values
-    numbers, biomass = at_age["number"].sum(axis=1), at_age["biomass"].sum(axis=(1, 2))[starts]
+def yearly_table(spec: gadget.ModelSpec, cubes: Sequence[Cube]) -> Columns:
+    """From the cubes of `yearly_probes`."""
+    each = len(cubes) // len(spec.stocks)
+    return stacked(
+        _of_stock(spec, index, *cubes[index * each : (index + 1) * each])
+        for index in range(len(spec.stocks))
+    )
+
+
+def _first_steps(time: gadget.Time) -> Ints:
+    return np.array([time.index(year, 1) or 0 for year in time.years])
+
+
+def _census(model: Model, index: int) -> tuple[Probe, Probe]:
+    """Numbers by age at the start of each step, and biomass by length at that of each year."""
+    stock = model.spec.stocks[index]
+
+    def fish() -> Array:
+        return reduce(np.add, [state.alive(model, index, area) for area in stock.areas])
+
+    firsts = set(_first_steps(model.spec.time).tolist())
+    return (
+        Probe({}, lambda _step: {"number": fish()[0].sum(axis=1)}, at_start=True),
+        Probe({}, lambda _step: {"biomass": fish()[1].sum(axis=0)}, at_start=True, steps=firsts),
+    )
+
+
+def _flows(model: Model, index: int) -> Probe:
+    """The fish that each step brings and takes."""
+    named, stock = model.tables.named, model.spec.stocks[index]
+    recruits = [named.shoals[index, area].recruits for area in stock.areas]
+    takers: dict[tuple[str, int], list[int]] = {}
+    for predator, prey, area in named.feedings:
+        if prey == index:
+            fate = "eaten" if predator < len(model.spec.stocks) else "caught"
+            takers.setdefault((fate, area), []).append(predator)
+
+    def read(_step: int) -> Values:
+        found = {"recruits": reduce(np.add, recruits)}
+        for (fate, area), predators in takers.items():
+            fish = state.removed(model, predators, index, area)
+            found[fate] = found[fate] + fish if fate in found else fish
+        return found
+
+    return Probe({}, read)
+
+
+def _of_stock(
+    spec: gadget.ModelSpec, index: int, at_age: Cube, at_length: Cube, flows: Cube, spawning: Cube
+) -> Columns:
+    starts, numbers = at_length.steps, at_age.values["number"]
+    biomass = at_length.values["biomass"].sum(axis=1)
+    spawners = at_length.values["biomass"] * _spawning_shares(spec, index, spawning, starts)
 
     def yearly(by_step: Array) -> Array:
         return np.add.reduceat(by_step, starts)
 
-    def taken(kind: str, column: str) -> Array:
-        own = (x for x in cubes["removals"] if (x.keys["prey"], x.keys["kind"]) == (name, kind))
-        return sum((x.values[column].sum(axis=1) for x in own), np.zeros(numbers.shape))
-
-    caught, preyed_on = taken("fleet", "number"), taken("stock", "number")
-    removed = caught + preyed_on
-    mortality = -np.log1p(-np.minimum(per(removed, numbers), _MOST_TAKEN))
-    mortality[numbers <= _NEGLIGIBLE * numbers.sum(axis=1, keepdims=True)] = 0.0
-    catch = yearly(taken("fleet", "biomass")).sum(axis=1)
-    at_length = cubes["at_length"][index].values["biomass"][starts].sum(axis=1)
-    spawning = _spawning_shares(spec, index, cubes["spawning"][index], starts)
+    none = np.zeros((len(numbers), 2, numbers.shape[1]))
+    caught, caught_biomass = flows.values.get("caught", none).swapaxes(0, 1)
+    eaten, eaten_biomass = flows.values.get("eaten", none).swapaxes(0, 1)
+    mortality = state.mortality(caught + eaten, numbers)
+    catch = yearly(caught_biomass).sum(axis=1)
     return {
-        "stock": np.full(len(years), name),
-        "year": years,
+        "stock": np.full(len(starts), spec.stocks[index].name),
+        "year": np.array(spec.time.years),
         "number": numbers[starts].sum(axis=1),
         "biomass": biomass,
-        "spawning_biomass": (at_length * spawning).sum(axis=1),
-        "recruits": yearly(cubes["recruitment"][index].values["number"]).sum(axis=(1, 2)),
+        "spawning_biomass": spawners.sum(axis=1),
+        "recruits": yearly(flows.values["recruits"]).sum(axis=1),
         "catch": catch,
         "catch_number": yearly(caught).sum(axis=1),
-        "eaten": yearly(taken("stock", "biomass")).sum(axis=1),
-        "fishing_mortality": yearly(mortality * per(caught, removed)).max(axis=1),
-        "predation_mortality": yearly(mortality * per(preyed_on, removed)).max(axis=1),
+        "eaten": yearly(eaten_biomass).sum(axis=1),
+        "fishing_mortality": yearly(mortality * per(caught, caught + eaten)).max(axis=1),
+        "predation_mortality": yearly(mortality * per(eaten, caught + eaten)).max(axis=1),
         "harvest_rate": per(catch, biomass, np.nan),
     }
 
 
 def _spawning_shares(
-    spec: gadget.ModelSpec, index: int, spawning: Cube, starts: Sequence[int] | np.ndarray
+    spec: gadget.ModelSpec, index: int, spawning: Cube, starts: Ints
 ) -> Array | float:
     if len(spawning.steps):
         following = np.minimum(np.searchsorted(spawning.steps, starts), len(spawning.steps) - 1)

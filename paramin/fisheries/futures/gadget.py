@@ -37,7 +37,7 @@ class GadgetFuture(Future):
         ages = [age for index in stocks for age in spec.stocks[index].ages]
         self.ages, self.point = range(min(ages), max(ages) + 1), point
         self.family, self.fitted_steps = Family(stocks, self.ages), time.step_count
-        outputs = simulate(model, point, ("yearly", "spawning"))
+        outputs = simulate(model, point, ("yearly", "spawning"), with_fits=False)
         fishing_years = self._fishing_years(spec, outputs, outlook)
         history = record(model, point, self.family, fishing_years)
         longer = extension.extended(spec, outlook.years)
@@ -60,7 +60,7 @@ class GadgetFuture(Future):
         self, spec: gadget.ModelSpec, outputs: Outputs, outlook: Outlook
     ) -> list[int]:
         time, mortality = spec.time, self._by_stock(spec, outputs, "fishing_mortality").max(axis=0)
-        years = np.arange(time.first_year, time.last_year + 1)
+        years = np.array(time.years)
         ends = [
             (time.index(year, 1), time.index(year, time.steps_per_year)) for year in years.tolist()
         ]

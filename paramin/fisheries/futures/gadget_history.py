@@ -11,10 +11,6 @@ from paramin_core.model import Model
 from paramin_core.outputs import state
 from paramin_core.outputs.cubes import per
 
-#: An age with less than this share of the fish does not set the fishing mortality.
-_NEGLIGIBLE = 1e-6
-_MOST_TAKEN = 1 - 1e-9
-
 
 @dataclass(frozen=True)
 class Family:
@@ -51,9 +47,8 @@ class Family:
                 catch += taken.sum()
                 caught[rows] += fish[0] @ shares
                 wanted[rows] += fish[0] @ per(shares, feeding.met[: len(shares)])
-        numbers = np.where(numbers > _NEGLIGIBLE * numbers.sum(), numbers, 0.0)
-        mortality = -np.log1p(-np.minimum(per(caught + eaten, numbers), _MOST_TAKEN))
-        return Removals(catch, mortality * per(caught, caught + eaten), per(wanted, numbers))
+        fishing = state.mortality(caught + eaten, numbers) * per(caught, caught + eaten)
+        return Removals(catch, fishing, per(wanted, state.significant(numbers)))
 
 
 @dataclass(frozen=True)

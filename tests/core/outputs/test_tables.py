@@ -104,6 +104,22 @@ def test_data_stand_beside_their_labels_and_residuals_give_the_scores(usual):
     assert pick(usual.step_scores, "score", component="catch").sum() == pytest.approx(squares[0])
 
 
+def test_the_yearly_table_is_the_sum_of_the_finer_ones(usual):
+    yearly, tables = usual.tables["yearly"], usual.tables
+    for row, (stock, year) in enumerate(zip(yearly["stock"], yearly["year"], strict=True)):
+        own, prey = {"stock": stock, "year": year}, {"prey": stock, "year": year}
+        sums = {
+            "number": pick(tables["population"], "number", step=1, **own),
+            "biomass": pick(tables["population"], "biomass", step=1, **own),
+            "recruits": pick(tables["recruitment"], "number", **own),
+            "catch": pick(tables["consumption"], "biomass", kind="fleet", **prey),
+            "catch_number": pick(tables["removals"], "number", kind="fleet", **prey),
+            "eaten": pick(tables["consumption"], "biomass", kind="stock", **prey),
+        }
+        for name, cells in sums.items():
+            assert yearly[name][row] == pytest.approx(cells.sum()), name
+
+
 def test_an_unknown_table_is_named():
     with pytest.raises(ValueError, match="no table 'biomas'"):
         simulate(Model(sample.model()), np.ones(7), ["biomas"])

@@ -35,7 +35,7 @@ def read_growth(context: Context, cursor: Cursor, body: Body) -> Growth:
     else:
         first, second = parameters("growthparameters", GROWTH[name]), ()
     time = context.time
-    by_year = effects("yeareffect", time.last_year - time.first_year + 1)
+    by_year = effects("yeareffect", len(time.years))
     by_step = effects("stepeffect", time.steps_per_year)
     by_area = effects("areaeffect", len(body.areas))
     lengths, weights = _tables(context, cursor, body, name)

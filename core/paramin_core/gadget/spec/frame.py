@@ -48,6 +48,14 @@ class Time:
         years, steps = divmod(step + self.first_step - 1, self.steps_per_year)
         return self.first_year + years, steps + 1
 
+    def dates(self, steps: Indices) -> tuple[Indices, Indices]:
+        years, of_year = np.divmod(steps + self.first_step - 1, self.steps_per_year)
+        return self.first_year + years, of_year + 1
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.last_year + 1)
+
 
 @dataclass(frozen=True, eq=False)
 class Areas:

@@ -91,7 +91,7 @@ def _as_printed(x: gadget.Component, cube: Cube, time: gadget.Time) -> tuple[Cub
 
 
 def _ends_year(steps: np.ndarray, time: gadget.Time) -> np.ndarray:
-    return (steps + time.first_step) % time.steps_per_year == 0
+    return time.dates(steps)[1] == time.steps_per_year
 
 
 def _regressions(x: gadget.SurveyIndices, part: Part) -> Iterator[str]:
@@ -106,7 +106,7 @@ def _regressions(x: gadget.SurveyIndices, part: Part) -> Iterator[str]:
 
 
 def _assessments(x: gadget.HarvestRule, part: Part, time: gadget.Time) -> Iterator[str]:
-    for year in range(time.first_year, time.last_year + 1):
+    for year in time.years:
         step = time.index(year, x.assessment_step_of_year)
         row = np.zeros(6) if step is None else part.table.log[step, [0, 2, 1, 3, 4, 5]]
         yield "\t".join([str(year), *(f"{value:g}" for value in row)]) + "\n"
