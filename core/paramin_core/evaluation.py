@@ -7,6 +7,9 @@ point before. The steps that are skipped would have given the same digits.
 
 from enum import IntEnum
 
+import numpy as np
+
+from paramin_core.ending import Ending, ends_at
 from paramin_core.likelihoods.indices import Indices, score_indices
 from paramin_core.likelihoods.ledger import Ledger
 from paramin_core.likelihoods.penalties import (
@@ -16,7 +19,7 @@ from paramin_core.likelihoods.penalties import (
     score_migration,
 )
 from paramin_core.native import inline, kernel
-from paramin_core.native.rows import copy
+from paramin_core.native.rows import copy, copy_unpadded
 from paramin_core.native.table import Floats, Floats2, Ints, Ints2, Table, table_at
 from paramin_core.processes.clock import set_step
 from paramin_core.processes.cohorts import Cohort, settle_initially
@@ -36,6 +39,7 @@ class Simulation(Table):
     ecosystem: Ecosystem
     code: Ints2
     initial: list[Cohort]
+    ending: Ending
     memories: list[Memory]
     save_steps: Ints
     save_at: Ints  # by step; -1 for none
@@ -48,7 +52,7 @@ class Simulation(Table):
     indices: list[Indices]
     ledgers: list[Ledger]
     residuals: Floats
-    can_resume: bool = False
+    last_save: int = 0  # that holds for the last point
 
 
 class Task(IntEnum):
@@ -62,23 +66,43 @@ class Task(IntEnum):
     FINISH = 6
 
 
+def thrifty_order(simulation: Simulation, points: Floats2) -> Ints:
+    """If points are moves from one centre, then those that part from it latest should go first."""
+    if len(points) < 3:
+        return np.arange(len(points))
+    centre = np.where(points[0] == points[-1], points[0], points[len(points) // 2])
+    steps_left = len(simulation.save_steps) - simulation.save_of
+    return ((points != centre) * steps_left).max(axis=1, initial=0).argsort(kind="stable")
+
+
 _simulation_at = table_at(Simulation)
 
 
 def execute(
-    address: int, task: int, step: int, points: Floats2, scores: Floats2, residuals: Floats2
+    address: int,
+    task: int,
+    step: int,
+    points: Floats2,
+    order: Ints,
+    scores: Floats2,
+    residuals: Floats2,
 ) -> None:
     simulation = _simulation_at(address)
     ecosystem = simulation.ecosystem
     is_whole = task == Task.SCORES or task == Task.RESIDUALS
-    for row in range(len(points)):
+    for turn, row in enumerate(order):
         steps = range(step, step + 1)
         if is_whole or task == Task.BEGIN:
             steps = range(_begin(simulation, points[row], task), len(ecosystem.observations_at))
+        if turn + 1 < len(order):  # the next point could use no later save
+            simulation.last_save = _shared_save(simulation, points[row], points[order[turn + 1]])
         for current in steps if task != Task.BEGIN else range(0):
-            if current > steps.start and simulation.save_at[current] >= 0:
+            if current > steps.start and 0 <= simulation.save_at[current] <= simulation.last_save:
                 for memory in simulation.memories:
                     copy(memory.live, memory.saves[simulation.save_at[current]])
+            may_end = is_whole and simulation.ending.is_tried_at[current]
+            if may_end and ends_at(simulation.ending, current, ecosystem.clock):
+                break
             if is_whole or task == Task.OPEN_STEP:
                 open_step(ecosystem, current)
             if is_whole or task == Task.RUN_STEP:
@@ -88,19 +112,17 @@ def execute(
         if is_whole or task == Task.FINISH:
             _finish(simulation, scores[row])
         if task == Task.RESIDUALS:
-            for i in range(residuals.shape[1]):
-                residuals[row, i] = simulation.residuals[i]
+            copy_unpadded(simulation.residuals, residuals[row])
 
 
 @kernel
 def _begin(simulation: Simulation, point: Floats, task: int) -> int:
     """Take on a point, restore the state, and return the step to go on from."""
     ecosystem, clock = simulation.ecosystem, simulation.ecosystem.clock
-    save = _set_point(simulation, point)
-    lacks_residuals = task == Task.RESIDUALS and not clock.keeps_residuals
-    if task == Task.BEGIN or lacks_residuals or not simulation.can_resume:
+    save = min(_set_point(simulation, point), simulation.last_save)
+    if task == Task.BEGIN or (task == Task.RESIDUALS and not clock.keeps_residuals):
         save = 0
-    simulation.can_resume = task != Task.BEGIN
+    simulation.last_save = 0 if task == Task.BEGIN else len(simulation.save_steps) - 1
     clock.keeps_residuals = task != Task.SCORES
     clock.keeps_everything = task == Task.BEGIN
 
@@ -123,13 +145,21 @@ def _set_point(simulation: Simulation, given: Floats) -> int:
         point[i] = given[i]
     for penalty in simulation.bound_penalties:
         enforce_bounds(penalty, point, simulation.lower, simulation.upper)
-    save = len(simulation.save_steps) - 1
+    save = _shared_save(simulation, point, clock.values)
     for i in range(len(point)):
-        if point[i] != clock.values[i]:
-            save = min(save, simulation.save_of[i])
         clock.values[i] = point[i] + 0.0  # -0 equals 0, so it must also act like it
     run_formulas(simulation.code, clock.values)
     clock.revision += 1
+    return save
+
+
+@inline
+def _shared_save(simulation: Simulation, point: Floats, other: Floats) -> int:
+    """The last save that is the same for both."""
+    save = len(simulation.save_steps) - 1
+    for i in range(len(point)):
+        if point[i] != other[i]:
+            save = min(save, simulation.save_of[i])
     return save
 
 

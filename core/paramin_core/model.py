@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from paramin_core.evaluation import Task, execute
+from paramin_core.evaluation import Task, execute, thrifty_order
 from paramin_core.gadget import spec as gadget
 from paramin_core.native.cache import compiled
 from paramin_core.native.table import Floats, Floats2, Linked
@@ -24,8 +24,9 @@ _NO_RESIDUALS = np.zeros((0, 0))
 @cache
 def load_kernel() -> Callable[..., None]:
     """Compile the simulator, or load it from the cache."""
-    rows = types.Array(types.float64, 2, "C")
-    return compiled(execute, (types.int64, types.int64, types.int64, rows, rows, rows))
+    whole, rows = types.int64, types.Array(types.float64, 2, "C")
+    order = types.Array(whole, 1, "C")
+    return compiled(execute, (whole, whole, whole, rows, order, rows, rows))
 
 
 @dataclass(frozen=True)
@@ -112,5 +113,6 @@ class Model:
         if points.ndim != 2 or points.shape[1] != len(self.spec.switches):
             raise ValueError(f"expected rows of {len(self.spec.switches)} values")
         scores = np.empty((len(points), len(self.scores)))
-        load_kernel()(self._linked.address, int(task), step, points, scores, residuals)
+        order = thrifty_order(self.tables.simulation, points)
+        load_kernel()(self._linked.address, int(task), step, points, order, scores, residuals)
         return scores

@@ -47,6 +47,15 @@ def score_understocking(understocking: Understocking, clock: Clock) -> None:
     understocking.ledger.scores[clock.step] = 0.0 if is_zero(score) else score
 
 
+@inline
+def forgive_from(understocking: Understocking, first: int) -> None:
+    ledger = understocking.ledger
+    for step in range(first, len(ledger.scores)):
+        ledger.scores[step] = 0.0
+    for place in range(first * len(understocking.areas), len(ledger.residuals)):
+        ledger.residuals[place] = 0.0
+
+
 @kernel
 def enforce_bounds(penalty: BoundPenalty, point: Floats, lower: Floats, upper: Floats) -> None:
     """Charge for each switch outside its bounds, and move it onto them."""

@@ -18,7 +18,13 @@ from numba.core.caching import UserProvidedCacheLocator
 from paramin_core.native import KERNEL_OPTIONS
 from paramin_core.native.parts import WholeCompiler
 
-SIMULATOR_SOURCES = ("processes/*.py", "likelihoods/*.py", "simulation.py", "evaluation.py")
+SIMULATOR_SOURCES = (
+    "processes/*.py",
+    "likelihoods/*.py",
+    "simulation.py",
+    "ending.py",
+    "evaluation.py",
+)
 
 _PACKAGE = Path(__file__).parents[1]
 _folders: dict[Callable[..., None], Path] = {}

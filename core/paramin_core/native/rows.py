@@ -66,6 +66,15 @@ def copy(source: Floats, target: Floats) -> None:
 
 
 @inline
+def copy_unpadded(source: Floats, target: Floats) -> None:
+    whole = len(source) - len(source) % LANES
+    for j in range(0, whole, LANES):
+        store(target, j, load(source, j))
+    for i in range(whole, len(source)):
+        target[i] = source[i]
+
+
+@inline
 def row_sum(row: Floats) -> float:
     partial = splat(0.0)
     for j in blocks(row):

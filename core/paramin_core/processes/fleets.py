@@ -41,18 +41,23 @@ class Fleet(Table):
 
 @inline
 def fish(fleet: Fleet, clock: Clock) -> None:
-    amount = clock.values[fleet.amount_at[clock.step]]
-    if amount != 0 or fleet.has_fished:  # surveys lie idle in most steps
-        _fish(fleet, amount, clock)
+    if clock.values[fleet.amount_at[clock.step]] != 0 or fleet.has_fished:  # surveys mostly idle
+        _fish(fleet, clock)
+
+
+@inline
+def amount_in_substep(fleet: Fleet, clock: Clock) -> float:
+    share = clock.values[fleet.multiplier] * fleet.allowance_at[clock.step] / clock.substeps
+    return clock.values[fleet.amount_at[clock.step]] * share
 
 
 @kernel
-def _fish(fleet: Fleet, amount: float, clock: Clock) -> None:
+def _fish(fleet: Fleet, clock: Clock) -> None:
     if clock.substep == 0:
         forget_shortfall(fleet.shortfall)
     for feeding in fleet.feedings:
         start_feeding(feeding, clock)
-    amount *= clock.values[fleet.multiplier] * fleet.allowance_at[clock.step] / clock.substeps
+    amount = amount_in_substep(fleet, clock)
     fleet.has_fished = not is_zero(amount)
     if not fleet.has_fished:
         return

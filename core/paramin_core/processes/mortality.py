@@ -20,14 +20,19 @@ class Mortality(Table):
     duration: float = -1.0  # that `surviving` was computed for
 
 
-@kernel
-def die(mortality: Mortality, clock: Clock) -> None:
+@inline
+def refresh_survival(mortality: Mortality, clock: Clock) -> None:
     duration = clock.duration / clock.substeps
     if refresh_selection(mortality.rates, clock) or duration != mortality.duration:
         mortality.duration = duration
         for j in blocks(mortality.surviving):
             rate = load(mortality.rates.values, j)
             store(mortality.surviving, j, where(rate > TINY, exp(rate * -duration), 1.0))
+
+
+@kernel
+def die(mortality: Mortality, clock: Clock) -> None:
+    refresh_survival(mortality, clock)
     shoal = mortality.shoal
     for age in range(len(shoal.numbers)):
         surviving = mortality.surviving[age]

@@ -18,6 +18,7 @@ from paramin_core.simulation import Ecosystem
 from paramin_core.tables import distributions, feeding, movement, penalties, statistics, stocks
 from paramin_core.tables.builder import Builder
 from paramin_core.tables.comparisons import Part
+from paramin_core.tables.ending import ending
 from paramin_core.tables.growth import add_growth
 from paramin_core.tables.indices import survey_indices
 from paramin_core.tables.migration import add_migration
@@ -77,7 +78,10 @@ def assemble(spec: gadget.ModelSpec, max_share: float) -> Tables:
     def scored(kind: type[T]) -> list[T]:
         return [part.table for some in parts for part in some if isinstance(part.table, kind)]
 
-    first_steps = builder.slots.first_step_of_switches()
+    end = ending(builder, scored(Understocking))
+    # A run that ends early must have made every save.
+    last_sure_step = min(np.flatnonzero(end.is_tried_at), default=builder.step_count)
+    first_steps = np.minimum(builder.slots.first_step_of_switches(), last_sure_step)
     save_steps = _save_steps(first_steps, sum(array.nbytes for array in builder.remembered))
     save_at = np.full(builder.step_count, -1)
     save_at[save_steps] = np.arange(len(save_steps))
@@ -93,6 +97,7 @@ def assemble(spec: gadget.ModelSpec, max_share: float) -> Tables:
         ),
         code=builder.slots.code(),
         initial=initial,
+        ending=end,
         memories=[_memory(live, len(save_steps)) for live in builder.remembered],
         save_steps=save_steps,
         save_at=save_at,

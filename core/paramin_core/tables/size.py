@@ -14,6 +14,7 @@ from paramin_core.errors import ModelError, Where
 from paramin_core.gadget import spec as gadget
 from paramin_core.gadget.spec.stocks import tagged_stocks
 from paramin_core.native.rows import padded_length
+from paramin_core.processes.landing import table_rows
 from paramin_core.text.words import quoted
 
 _TABLE = 400  # what Python needs for one table and the headers of its arrays
@@ -84,7 +85,7 @@ def _stock(spec: gadget.ModelSpec, stock: gadget.Stock) -> Iterator[Need]:
         size = areas * (2 * len(other.ages) * span + 2 * _TABLE) + _PER_GROUP * span
         yield target.where, f"the fish that leave {name}", size
     if growth := stock.growth:
-        jumps = padded_length(growth.max_jump + 1)
+        jumps = table_rows(growth.max_jump)
         rows = jumps * (1 + ages * bool(stock.maturity)) + 3 * ages
         listed = 3 * areas * steps * len(stock.growth_grid) * bool(growth.weight_table)
         size = rows * (lengths + jumps) + listed + 60 * steps
