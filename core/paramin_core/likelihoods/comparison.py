@@ -1,15 +1,16 @@
 """A table of modelled values set against an observed one, on each sampled step."""
 
-import math
 from enum import IntEnum
 
 from paramin_core.likelihoods import counts, shares
 from paramin_core.likelihoods.correlated import Correlation, logistic_normal, multivariate_normal
 from paramin_core.likelihoods.ledger import Ledger
+from paramin_core.likelihoods.multinomial import Multinomial, keep_unseen, multinomial
+from paramin_core.likelihoods.seen import Seen, keep_all_own, keep_all_shared
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import fma, load, splat, total
+from paramin_core.native.lanes import load, root
 from paramin_core.native.rows import add, blocks, copy, fill
-from paramin_core.native.table import Flags, Floats, Floats2, Floats3, Floats4, Ints, Table
+from paramin_core.native.table import Flags, Floats, Floats2, Floats3, Floats4, Table
 from paramin_core.processes.clock import Clock
 
 
@@ -36,10 +37,10 @@ class Comparison(Table):
     measure: Measure
     epsilon: float
     column_count: int
-    row_count: int  # that are scored
     observed: Floats4  # [sample, area group, row, column], as the measure wants them
-    constants: Floats3  # [sample, area group, column]: log factorials of the data
+    log_factorials: Floats3  # [sample, area group, column], for the Poisson
     precision: Floats4  # for weighted squares
+    multinomial: Multinomial | None
     correlation: Correlation | None
     cells: Floats  # the modelled values of this step
     pool: Floats  # those of the year so far; none unless years are compared
@@ -48,11 +49,7 @@ class Comparison(Table):
     is_scored: Flags
     errors: Floats2  # [row, column]: residuals, cell by cell
     flat_errors: Floats
-    # Most cells have no observation. In each row these share one residual, which keeps the score
-    # and its gradient, and makes a Jacobian several times smaller.
-    own_cells: Ints
-    own_ends: Ints  # by sample and area group
-    residual_starts: Ints
+    seen: list[Seen]  # by sample and area group
     shared_residuals: int  # one for each row, or none
     history: Floats2  # [sample, cell]; for output only, like the next
     area_scores: Floats2  # [sample, area group]
@@ -75,7 +72,7 @@ def compare(comparison: Comparison, sample: int, clock: Clock) -> None:
         comparison.area_scores[sample, area] = part
         score += part
         if clock.keeps_residuals:
-            _keep_residuals(comparison, sample * len(comparison.compared) + area)
+            _keep_residuals(comparison, sample, area)
     correlation = comparison.correlation
     if correlation is not None:
         score = score * correlation.scale + correlation.offset
@@ -84,7 +81,7 @@ def compare(comparison: Comparison, sample: int, clock: Clock) -> None:
 
 @inline
 def _measure(comparison: Comparison, sample: int, area: int, with_errors: bool) -> float:
-    measure, rows, columns = comparison.measure, comparison.row_count, comparison.column_count
+    measure, columns = comparison.measure, comparison.column_count
     modelled, observed = comparison.compared[area], comparison.observed[sample, area]
     errors, epsilon = comparison.errors, comparison.epsilon
     if measure == Measure.SHARES:
@@ -94,13 +91,11 @@ def _measure(comparison: Comparison, sample: int, area: int, with_errors: bool) 
     if measure == Measure.WEIGHTED_SQUARES:
         precision = comparison.precision[sample, area]
         return counts.weighted_squares(modelled, observed, precision, errors)
-    if measure == Measure.MULTINOMIAL or measure == Measure.MULTINOMIAL_BY_COLUMN:
-        constants = comparison.constants[sample, area]
-        by_column = measure == Measure.MULTINOMIAL_BY_COLUMN
-        floor = 1 / ((rows if by_column else columns) * epsilon)
-        return shares.multinomial(
-            modelled, observed, constants, rows, by_column, floor, errors, with_errors
-        )
+    table = comparison.multinomial
+    if table is not None:
+        residuals = comparison.ledger.residuals[: len(comparison.ledger.residuals) * with_errors]
+        seen = _seen(comparison, sample, area)
+        return multinomial(table, modelled, table.constants[sample, area], seen, residuals)
     if measure == Measure.SURVEY_MULTINOMIAL:
         return shares.survey_multinomial(modelled, observed, columns, epsilon, errors)
     if measure == Measure.PEARSON or measure == Measure.SURVEY_PEARSON:
@@ -113,7 +108,8 @@ def _measure(comparison: Comparison, sample: int, area: int, with_errors: bool) 
     if measure == Measure.LOG_SQUARES:
         return counts.log_squares(modelled[0, 0], observed[0, 0], epsilon, errors)
     if measure == Measure.POISSON:
-        return counts.poisson(modelled[0], observed[0], comparison.constants[sample, area], errors)
+        log_factorials = comparison.log_factorials[sample, area]
+        return counts.poisson(modelled[0], observed[0], log_factorials, errors)
     correlation = comparison.correlation
     assert correlation is not None
     if measure == Measure.MULTIVARIATE_NORMAL:
@@ -122,17 +118,17 @@ def _measure(comparison: Comparison, sample: int, area: int, with_errors: bool) 
 
 
 @inline
-def _keep_residuals(comparison: Comparison, table: int) -> None:
-    residuals, place = comparison.ledger.residuals, comparison.residual_starts[table]
-    errors, flat_errors = comparison.errors, comparison.flat_errors
-    factor = 1.0 if comparison.correlation is None else math.sqrt(comparison.correlation.scale)
-    for position in range(comparison.own_ends[table], comparison.own_ends[table + 1]):
-        cell = comparison.own_cells[position]
-        residuals[place] = flat_errors[cell] * factor
-        flat_errors[cell] = 0.0
-        place += 1
-    for row in range(comparison.shared_residuals):
-        rest = splat(0.0)
-        for j in blocks(errors[row]):
-            rest = fma(load(errors[row], j), load(errors[row], j), rest)
-        residuals[place + row] = math.sqrt(total(rest))
+def _keep_residuals(comparison: Comparison, sample: int, area: int) -> None:
+    residuals, observed = comparison.ledger.residuals, comparison.observed[sample, area]
+    seen, table = _seen(comparison, sample, area), comparison.multinomial
+    if table is not None:
+        keep_unseen(table, table.sizes[sample, area], observed, seen, residuals)
+        return
+    factor = 1.0 if comparison.correlation is None else root(comparison.correlation.scale)
+    keep_all_own(seen, comparison.flat_errors, factor, residuals)
+    keep_all_shared(seen, comparison.errors, observed, comparison.shared_residuals, residuals)
+
+
+@inline
+def _seen(comparison: Comparison, sample: int, area: int) -> Seen:
+    return comparison.seen[sample * len(comparison.compared) + area]

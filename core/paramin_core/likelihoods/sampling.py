@@ -1,7 +1,7 @@
 """Sorting modelled fish, or catches, into the area, age and length groups of a data set."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import LANES, Lanes, load, splat, store, where
+from paramin_core.native.lanes import LANES, Lanes, load, load_within, splat, store, where
 from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, add_regridded
 from paramin_core.native.rows import blocks, fill, scale
@@ -19,6 +19,7 @@ class Source(Table):
     ages: Ints2  # each is a row of the source, a row of `summed`, and whether it adds to the last
     first_group: int  # the age group of the first row of `summed`
     regrid: Regrid
+    is_one_to_one: bool  # the data's length groups are the source's own, or a range of them
     # For data groups finer than the stock's, Gadget divides a cell again after each age it adds.
     dividers: Floats
     cells: Floats2  # [age group, length group] of the sampler's cells
@@ -38,6 +39,8 @@ def take_sample(sampler: Sampler) -> None:
             continue
         if len(source.dividers) > 0:
             _add_and_divide(source)
+        elif source.is_one_to_one:
+            _add_directly(source)
         else:
             _sum_ages(source)
             add_regridded(source.regrid, source.summed, source.cells[source.first_group :])
@@ -52,6 +55,21 @@ def _selected(source: Source, j: int) -> Lanes:
 def _taken(source: Source, age: int, j: int, selected: Lanes) -> Lanes:
     too_few = are_zero(load(source.numbers[age], j) * selected)
     return where(too_few, 0.0, load(source.amounts[age], j) * selected)
+
+
+@inline
+def _add_directly(source: Source) -> None:
+    for piece in source.regrid.pieces:
+        first = piece.source
+        selected = load_within(source.suitability, first) * load_within(source.met, first)
+        selected, summed = source.ratio[0] * selected * load(piece.weights[0], 0), splat(0.0)
+        for entry in range(len(source.ages)):
+            age, group = source.ages[entry, 0], source.first_group + source.ages[entry, 1]
+            if not source.ages[entry, 2]:
+                summed = load(source.cells[group], piece.target)
+            too_few = are_zero(load_within(source.numbers[age], first) * selected)
+            summed += where(too_few, 0.0, load_within(source.amounts[age], first) * selected)
+            store(source.cells[group], piece.target, summed)
 
 
 @inline

@@ -4,24 +4,20 @@ Each returns the score of one table, and writes residuals to `errors`: the diffe
 of squares, deviance residuals otherwise.
 """
 
-import math
-
 from paramin_core.native import inline, kernel
 from paramin_core.native.lanes import (
     Lanes,
-    any_lane,
     counting_from,
     fma,
     load,
     splat,
-    sqrt,
     store,
     total,
     where,
 )
 from paramin_core.native.maths import TINY, are_zero, is_zero, log, signed_root
 from paramin_core.native.rows import blocks, column_sums, grand_sum
-from paramin_core.native.table import Floats, Floats2
+from paramin_core.native.table import Floats2
 
 
 @inline
@@ -57,42 +53,6 @@ def squares_by_column(modelled: Floats2, observed_shares: Floats2, errors: Float
             store(errors[row], j, error)
             score = fma(error, error, score)
     return total(score)
-
-
-@kernel
-def multinomial(
-    modelled: Floats2,
-    observed: Floats2,
-    constants: Floats,
-    rows: int,
-    by_column: bool,
-    floor: float,
-    errors: Floats2,
-    with_errors: bool,
-) -> float:
-    """2 (sum of ln n! - ln (sum of n)! - sum of n ln max(share of x, floor)), or 0 without fish."""
-    whole, size = splat(0.0), splat(0.0)
-    if not by_column:
-        whole, size = splat(grand_sum(modelled)), splat(grand_sum(observed))
-    score = splat(0.0)
-    for j in blocks(constants):
-        if by_column:
-            whole, size = column_sums(modelled[:rows], j), column_sums(observed[:rows], j)
-        per_fish, is_empty = 1.0 / whole, are_zero(whole)
-        part = load(constants, j)
-        for row in range(rows):
-            count, share = load(observed[row], j), load(modelled[row], j) * per_fish
-            is_seen = ~are_zero(count)
-            if any_lane(is_seen):
-                share = where(is_seen & ~(share >= floor), floor, share)
-                part -= where(is_seen, count * log(share), 0.0)
-            if with_errors:
-                error = sqrt(abs(size * share))
-                if any_lane(is_seen):
-                    error = deviance(size * share, count, log(size * share / count))
-                store(errors[row], j, where(is_empty, 0.0, math.sqrt(2) * error))
-        score += where(is_empty, 0.0, part)
-    return 2 * total(score)
 
 
 @kernel

@@ -17,7 +17,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from paramin_core.native import Function
-from paramin_core.native.table import WORD, Floats
+from paramin_core.native.table import WORD, Floats, Ints
 
 LANES = 8
 
@@ -55,8 +55,8 @@ def _broadcast(builder: Any, value: Any) -> Any:
     return _shuffle(builder, vector, vector, [0] * LANES)
 
 
-def _call(builder: Any, name: str, *arguments: Any) -> Any:
-    kind = ir.FunctionType(_VECTOR, [argument.type for argument in arguments])
+def _call(builder: Any, name: str, *arguments: Any, result: Any = _VECTOR) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
@@ -137,6 +137,17 @@ def where(mask: Mask, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
 
 @_compiled_as(lambda builder, x: _call(builder, "llvm.sqrt.v8f64", x))
 def sqrt(x: Lanes) -> Lanes:
+    return np.sqrt(x)
+
+
+def _emit_root(builder: Any, x: Any) -> Any:
+    number = builder.extract_element(x, _INT(0))
+    return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [number.type]), [number])
+
+
+@_compiled_as(_emit_root, types.float64)
+def root(x: float) -> float:
+    """For one number, where `math.sqrt` would be a call."""
     return np.sqrt(x)
 
 
@@ -242,6 +253,17 @@ def store(row: Floats, start: int, value: Lanes) -> None:
     row[start : start + LANES] = value
 
 
+def gathered(row: Floats, places: Ints, start: int) -> Lanes:
+    """The numbers at eight of the places."""
+    assert 0 <= start <= len(places) - LANES
+    return row[places[start : start + LANES]]
+
+
+def store_before(row: Floats, start: int, end: int, value: Lanes) -> None:
+    """Like `store`, leaving alone the places from `end` on."""
+    row[start : min(start + LANES, end)] = value[: end - start]
+
+
 def _is_row(kind: Any) -> bool:
     is_array = isinstance(kind, types.Array)
     return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
@@ -252,6 +274,8 @@ for _load in (load, load_within):
 type_callable(store)(
     lambda _context: lambda row, start, value: types.none if _is_row(row) else None
 )
+type_callable(gathered)(lambda _context: lambda row, places, start: _lanes)
+type_callable(store_before)(lambda _context: lambda row, start, end, value: types.none)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, checked: bool) -> Any:
@@ -264,6 +288,12 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, checked
     return builder.bitcast(builder.gep(row.data, [start]), _VECTOR.as_pointer()), start, length
 
 
+def _before(builder: Any, start: Any, end: Any) -> Any:
+    """Which of the eight places from `start` lie from 0 up to `end`."""
+    places = builder.add(_broadcast(builder, start), _WORDS(list(range(LANES))))
+    return builder.icmp_unsigned("<", places, _broadcast(builder, end))
+
+
 @lower_builtin(load, types.Array, types.Integer)
 def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.load(_address(context, builder, signature, arguments, True)[0], align=8)
@@ -272,8 +302,7 @@ def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> A
 @lower_builtin(load_within, types.Array, types.Integer)
 def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     pointer, start, length = _address(context, builder, signature, arguments, False)
-    places = builder.add(_broadcast(builder, start), _WORDS(list(range(LANES))))
-    inside = builder.icmp_unsigned("<", places, _broadcast(builder, length))
+    inside = _before(builder, start, length)
     return _call(builder, "llvm.masked.load.v8f64.p0", pointer, _INT(8), inside, _VECTOR(None))
 
 
@@ -281,3 +310,28 @@ def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: An
 def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     builder.store(arguments[2], _address(context, builder, signature, arguments, True)[0], align=8)
     return context.get_dummy_value()
+
+
+@lower_builtin(store_before, types.Array, types.Integer, types.Integer, _LanesType)
+def _lower_store_before(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer, start, length = _address(context, builder, signature, arguments, False)
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, builder.sub(arguments[2], WORD(1)), length)
+    operands = [arguments[3], pointer, _INT(8), _before(builder, start, arguments[2])]
+    _call(builder, "llvm.masked.store.v8f64.p0", *operands, result=ir.VoidType())
+    return context.get_dummy_value()
+
+
+@lower_builtin(gathered, types.Array, types.Array, types.Integer)
+def _lower_gathered(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Eight plain loads, since the processor's own instruction for this is no faster."""
+    row, places, start = arguments
+    item = [
+        context.get_function(operator.getitem, kind.dtype(kind, types.int64))
+        for kind in signature.args[:2]
+    ]
+    result = _VECTOR(None)
+    for lane in range(LANES):
+        place = item[1](builder, (places, builder.add(start, WORD(lane))))
+        result = builder.insert_element(result, item[0](builder, (row, place)), _INT(lane))
+    return result

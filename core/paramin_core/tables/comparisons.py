@@ -1,7 +1,7 @@
 """Tables of observations, with all that depends on the data alone worked out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -12,9 +12,12 @@ from numpy.typing import NDArray
 from paramin_core.gadget import spec as gadget
 from paramin_core.likelihoods.comparison import Comparison, Measure
 from paramin_core.likelihoods.ledger import Ledger
+from paramin_core.likelihoods.multinomial import Multinomial
+from paramin_core.likelihoods.seen import Seen
+from paramin_core.native.lanes import LANES
 from paramin_core.native.maths import TINY
 from paramin_core.native.rows import padded, zeros
-from paramin_core.native.table import Floats3, Floats4, Ints
+from paramin_core.native.table import Floats3, Floats4, Ints, Ints2
 from paramin_core.tables.builder import Builder
 
 _ONE_RESIDUAL = (Measure.LOG_RATIO, Measure.SURVEY_LOG_RATIO, Measure.LOG_SQUARES)
@@ -82,12 +85,13 @@ def comparison(
     row_count = rows if row_count is None else min(rows, row_count)
     observed[:, :, row_count:] = 0.0
 
-    own = _cells_with_own_residual(measure, observed, columns, precision)
+    as_compared = padded(_as_compared(measure, observed))
+    own = _cells_with_own_residual(measure, as_compared, columns, precision)
     own &= is_scored[:, None, None, None]
-    own = own.reshape(samples * areas, rows * observed.shape[-1])
     has_all_residuals = measure in (*_ONE_RESIDUAL, *_CORRELATED, Measure.WEIGHTED_SQUARES)
     shared = 0 if has_all_residuals else row_count
-    residual_counts = own.sum(axis=1) + shared * np.repeat(is_scored, areas)
+    residual_counts = own.sum(axis=(2, 3)) + shared * is_scored[:, None]
+    multinomial = _multinomial(measure, observed, (row_count, columns), epsilon)
 
     cells, errors = zeros(areas, rows, columns), zeros(rows, columns)
     pool = builder.remember(zeros(*cells.shape)) if yearly else zeros(0)
@@ -96,10 +100,10 @@ def comparison(
         measure=measure,
         epsilon=epsilon,
         column_count=columns,
-        row_count=row_count,
-        observed=padded(_as_compared(measure, observed)),
-        constants=_constants(measure, observed),
+        observed=as_compared,
+        log_factorials=_log_factorials(observed if measure == Measure.POISSON else observed[:0]),
         precision=zeros(0, 0, 0, 0) if precision is None else padded(precision),
+        multinomial=multinomial,
         correlation=None,
         cells=cells.reshape(-1),
         pool=pool.reshape(-1),
@@ -108,9 +112,7 @@ def comparison(
         is_scored=is_scored,
         errors=errors,
         flat_errors=errors.reshape(-1),
-        own_cells=np.nonzero(own)[1].copy(),
-        own_ends=np.cumsum([0, *own.sum(axis=1)], dtype=np.int64),
-        residual_starts=np.cumsum([0, *residual_counts], dtype=np.int64),
+        seen=list(_seen(own, observed, multinomial, residual_counts)),
         shared_residuals=shared,
         history=zeros(samples, cells.size),
         area_scores=np.zeros((samples, areas)),
@@ -154,16 +156,61 @@ def _log_factorial(counts: NDArray[np.float64]) -> NDArray[np.float64]:
     return result
 
 
-def _constants(measure: Measure, observed: Floats4) -> Floats3:
-    if measure not in (Measure.POISSON, Measure.MULTINOMIAL, Measure.MULTINOMIAL_BY_COLUMN):
-        return zeros(0, 0, 0)
-    constants = _log_factorial(observed).sum(axis=2)
-    with np.errstate(invalid="ignore"):
-        if measure == Measure.MULTINOMIAL_BY_COLUMN:
-            constants -= _log_factorial(observed.sum(axis=2))
-        elif measure == Measure.MULTINOMIAL:
-            constants[..., 0] -= _log_factorial(observed.sum(axis=(2, 3)))
-    return padded(constants)
+def _log_factorials(observed: Floats4) -> Floats3:
+    """Summed down each column."""
+    return padded(_log_factorial(observed).sum(axis=2))
+
+
+def _multinomial(
+    measure: Measure, observed: Floats4, shape: tuple[int, int], epsilon: float
+) -> Multinomial | None:
+    """`shape` is the rows that are scored, and the columns."""
+    by_column = measure == Measure.MULTINOMIAL_BY_COLUMN
+    if not by_column and measure != Measure.MULTINOMIAL:
+        return None
+    constants, sizes, table = _log_factorials(observed), padded(observed.sum(axis=2)), zeros(*shape)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        floor = 1 / np.float64(shape[0 if by_column else 1] * epsilon)
+        if by_column:
+            constants -= _log_factorial(sizes)
+        else:
+            sizes[:] = observed.sum(axis=(2, 3))[..., None]
+            constants[..., 0] -= _log_factorial(sizes[..., 0])
+    return Multinomial(
+        by_column=by_column,
+        floor=float(floor),
+        constants=constants,
+        sizes=sizes,
+        shares=table,
+        flat_shares=table.reshape(-1),
+    )
+
+
+def _seen(
+    own: NDArray[np.bool_], observed: Floats4, multinomial: Multinomial | None, counts: Ints2
+) -> Iterator[Seen]:
+    first_residual, nothing = 0, zeros(0)
+    for table in np.ndindex(counts.shape):
+        cells = np.flatnonzero(own[table])
+        seen = Seen(
+            count=len(cells),
+            cells=np.append(cells, np.zeros(-len(cells) % LANES, dtype=np.int64)),
+            first_residual=first_residual,
+            observed=nothing,
+            sizes=nothing,
+            log_rarities=nothing,
+        )
+        if multinomial:
+            found, sizes = (
+                observed[table].flat[cells],
+                multinomial.sizes[table][cells % own.shape[3]],
+            )
+            with np.errstate(all="ignore"):
+                seen.observed, seen.sizes, seen.log_rarities = padded(
+                    [found, sizes, np.log(sizes / found)]
+                )
+        yield seen
+        first_residual += int(counts[table])
 
 
 def modelled_cells(table: Comparison) -> Floats3:

@@ -7,7 +7,7 @@ import numpy as np
 
 from paramin_core.gadget import spec as gadget
 from paramin_core.likelihoods.sampling import Source
-from paramin_core.native.regrid import Regrid, regrid_from
+from paramin_core.native.regrid import Pattern, Regrid, regrid_from
 from paramin_core.native.rows import padded, zeros
 from paramin_core.native.table import Floats2, Floats3, Ints
 from paramin_core.processes.feeding import Feeding
@@ -60,6 +60,7 @@ def source(
         ages=np.array(ages, dtype=np.int64).reshape(-1, 3),
         first_group=groups[0],
         regrid=regrid,
+        is_one_to_one=all(piece.pattern == Pattern.ONE_EACH for piece in regrid.pieces),
         dividers=zeros(0),
         cells=cells,
         summed=zeros(groups[-1] - groups[0] + 1, width),
