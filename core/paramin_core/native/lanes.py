@@ -259,6 +259,11 @@ def gathered(row: Floats, places: Ints, start: int) -> Lanes:
     return row[places[start : start + LANES]]
 
 
+def rearranged(x: Lanes, lanes: Ints) -> Lanes:
+    """For each lane, the one of x that is named."""
+    return x[lanes]
+
+
 def store_before(row: Floats, start: int, end: int, value: Lanes) -> None:
     """Like `store`, leaving alone the places from `end` on."""
     row[start : min(start + LANES, end)] = value[: end - start]
@@ -275,6 +280,7 @@ type_callable(store)(
     lambda _context: lambda row, start, value: types.none if _is_row(row) else None
 )
 type_callable(gathered)(lambda _context: lambda row, places, start: _lanes)
+type_callable(rearranged)(lambda _context: lambda x, lanes: _lanes)
 type_callable(store_before)(lambda _context: lambda row, start, end, value: types.none)
 
 
@@ -334,4 +340,16 @@ def _lower_gathered(context: Any, builder: Any, signature: Any, arguments: Any) 
     for lane in range(LANES):
         place = item[1](builder, (places, builder.add(start, WORD(lane))))
         result = builder.insert_element(result, item[0](builder, (row, place)), _INT(lane))
+    return result
+
+
+@lower_builtin(rearranged, _LanesType, types.Array)
+def _lower_rearranged(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[1])(context, builder, arguments[1]).data
+    lanes, result = builder.load(builder.bitcast(data, _WORDS.as_pointer()), align=8), _VECTOR(None)
+    if _HAS_AVX512:
+        return _call(builder, "llvm.x86.avx512.permvar.df.512", arguments[0], lanes)
+    for lane in map(_INT, range(LANES)):
+        chosen = builder.extract_element(arguments[0], builder.extract_element(lanes, lane))
+        result = builder.insert_element(result, chosen, lane)
     return result

@@ -44,6 +44,8 @@ Flags = Annotated[NDArray[np.bool_], 1]
 
 WORD = ir.IntType(64)
 
+_WORDS_AT_A_TIME = 4096
+
 
 @dataclass_transform(eq_default=False, kw_only_default=True)
 class Table:
@@ -106,17 +108,27 @@ class Linked:
     """A table and all that it refers to, laid out in memory that lives as long as this does."""
 
     def __init__(self, root: Table) -> None:
-        self._structs: dict[Table, NDArray[np.int64]] = {}
+        self._addresses: dict[Table, int] = {}
+        self._room = np.zeros(0, dtype=np.int64)
         self._borrowed: list[NDArray[Any]] = []
         self.address = self._place(root)
 
     def _place(self, table: Any) -> int:
-        if table not in self._structs:
+        if table not in self._addresses:
             words = []
             for name, field in _layout(table.__class__).items():
                 words += self._words(getattr(table, name), field.type, f"{type(table)}.{name}")
-            self._structs[table] = np.array(words, dtype=np.int64)
-        return self._structs[table].ctypes.data
+            self._addresses[table] = self._keep(words)
+        return self._addresses[table]
+
+    def _keep(self, words: list[int]) -> int:
+        """Side by side, so that they share cache lines."""
+        if len(words) > len(self._room):
+            self._room = np.zeros(max(len(words), _WORDS_AT_A_TIME), dtype=np.int64)
+            self._borrowed.append(self._room)
+        kept, self._room = self._room[: len(words)], self._room[len(words) :]
+        kept[:] = words
+        return kept.ctypes.data
 
     def _words(self, value: Any, kind: Any, name: str) -> list[int]:
         if isinstance(kind, _TableType):
@@ -124,12 +136,11 @@ class Linked:
             return [0 if value is None else self._place(value)]
         if isinstance(kind, _ListType):
             items = [self._words(item, kind.item, name)[0] for item in value]
-            value = np.array(items, dtype=np.int64)
-        elif isinstance(kind, types.Array):
-            assert value.dtype == str(kind.dtype), name
-            assert value.ndim == kind.ndim and value.flags.c_contiguous, name
-        else:
+            return [self._keep(items) if items else 0, len(items)]
+        if not isinstance(kind, types.Array):
             return [int(np.float64(value).view(np.int64) if kind == types.float64 else value)]
+        assert value.dtype == str(kind.dtype), name
+        assert value.ndim == kind.ndim and value.flags.c_contiguous, name
         self._borrowed.append(value)
         return [value.ctypes.data, *value.shape]
 

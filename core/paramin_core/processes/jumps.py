@@ -1,7 +1,7 @@
 """Growth as jumps of 0..n length groups, beta-binomially distributed around the mean."""
 
-from paramin_core.native import kernel
-from paramin_core.native.lanes import load, splat, store, where
+from paramin_core.native import inline, kernel
+from paramin_core.native.lanes import Lanes, load, splat, store, where
 from paramin_core.native.maths import TINY
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Floats2, Floats3, Table
@@ -40,12 +40,20 @@ def tabulate_jumps(jumps: Jumps, beta: float) -> None:
         mean = where(mean >= n, n - 0.1, where(mean < TINY, 0.0, mean))
         store(jumps.mean_jump, i, mean)
         alpha = beta * mean / (n - mean)
-        factor = alpha + beta
-        norm = factor + (n - 1) if n % 2 else splat(1.0)
-        for k in range(0, n - 1, 2):  # in pairs, since each product waits for the one before
-            norm *= (factor + k) * (factor + (k + 1))
-        rising = 1.0 / norm
+        rising = 1.0 / _rising_factorial(alpha + beta, n)
         for k in range(n + 1):
             store(jumps.probability[k], i + k, rising * jumps.coefficients[k])
             rising *= alpha
             alpha += 1.0
+
+
+@inline
+def _rising_factorial(x: Lanes, n: int) -> Lanes:
+    """From both ends at once: (x + k) (x + n - 1 - k) rises by n - 2, then n - 4, and so on."""
+    product = x + n // 2 if n % 2 else splat(1.0)
+    pair, rise = x * (x + (n - 1)), splat(n - 2)
+    for _ in range(n // 2):
+        product *= pair
+        pair += rise
+        rise -= 2.0
+    return product

@@ -119,11 +119,14 @@ def _near_jumps(
 @inline
 def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -> None:
     nothing, end = (splat(0.0), splat(0.0), splat(0.0)), fish.numbers.shape[1]
+    spill, far_spill = _spill(jumps, end - LANES, case.longest)
     for age in ages:
         tables = (jumps.probability, shares[age])
         before, ahead, had_fish = nothing, (nothing, nothing, nothing), False
-        for j in range(0, end + LANES, LANES):
-            own = _leaving(jumps, fish.numbers[age], fish.biomass[age], j) if j < end else nothing
+        # What is shifted out of the last block needs a turn of its own only to mature.
+        for j in range(0, end + LANES * case.matures, LANES):
+            is_row = j < end or not case.matures
+            own = _leaving(jumps, fish.numbers[age], fish.biomass[age], j) if is_row else nothing
             has_fish = any_lane(own[0] != 0.0)
             if has_fish or had_fish:  # each age fills only a band of lengths
                 # Written out, since a shift is one instruction only when it is constant.
@@ -135,17 +138,31 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
                 ahead = _shift(5, ahead, before, own, j, tables, case)
                 ahead = _shift(6, ahead, before, own, j, tables, case)
                 ahead = _shift(7, ahead, before, own, j, tables, case)
-            if j < end:
+            if is_row:
                 store(fish.numbers[age], j, ahead[0][0])
                 store(fish.biomass[age], j, ahead[0][1])
                 if case.matures:
                     store(fish.maturing[age], j, ahead[0][2])
                 before, ahead, had_fish = own, (ahead[1], ahead[2], nothing), has_fish
         near, middle, far = ahead
+        if not case.matures:
+            count, weight, gain = before
+            far = (count * spill, fma(weight, spill, gain * far_spill), far[2])
         _fold_into_top(fish.numbers[age], jumps.top, near[0] + middle[0] + far[0])
         _fold_into_top(fish.biomass[age], jumps.top, near[1] + middle[1] + far[1])
         if case.matures:
             _fold_into_top(fish.maturing[age], jumps.top, near[2] + middle[2] + far[2])
+
+
+@inline
+def _spill(jumps: Jumps, last: int, longest: int) -> tuple[Lanes, Lanes]:
+    """By source: the sum of P over the jumps that are shifted out of the block, and of P k / 8."""
+    spill, far_spill = splat(0.0), splat(0.0)
+    for k in range(1, longest + 1):
+        spills = counting_from(k % LANES) >= LANES
+        chance = where(spills, load(jumps.probability[k], last + k), 0.0)
+        spill, far_spill = spill + chance, fma(chance, k / LANES, far_spill)
+    return spill, far_spill
 
 
 @inline

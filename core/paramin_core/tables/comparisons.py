@@ -14,9 +14,8 @@ from paramin_core.likelihoods.comparison import Comparison, Measure
 from paramin_core.likelihoods.ledger import Ledger
 from paramin_core.likelihoods.multinomial import Multinomial
 from paramin_core.likelihoods.seen import Seen
-from paramin_core.native.lanes import LANES
 from paramin_core.native.maths import TINY
-from paramin_core.native.rows import padded, zeros
+from paramin_core.native.rows import padded, padded_length, zeros
 from paramin_core.native.table import Floats3, Floats4, Ints, Ints2
 from paramin_core.tables.builder import Builder
 
@@ -189,27 +188,28 @@ def _multinomial(
 def _seen(
     own: NDArray[np.bool_], observed: Floats4, multinomial: Multinomial | None, counts: Ints2
 ) -> Iterator[Seen]:
-    first_residual, nothing = 0, zeros(0)
-    for table in np.ndindex(counts.shape):
-        cells = np.flatnonzero(own[table])
-        seen = Seen(
-            count=len(cells),
-            cells=np.append(cells, np.zeros(-len(cells) % LANES, dtype=np.int64)),
-            first_residual=first_residual,
-            observed=nothing,
-            sizes=nothing,
-            log_rarities=nothing,
-        )
+    """Their rows are slices of a few long ones, which the processor can fetch ahead."""
+    places = [np.flatnonzero(own[table]) for table in np.ndindex(counts.shape)]
+    ends = np.cumsum([0, *(padded_length(len(x)) for x in places)])
+    cells, rows = np.zeros(ends[-1], dtype=np.int64), zeros(3, ends[-1] if multinomial else 0)
+    first_residual = 0
+    for table, found, (start, end) in zip(
+        np.ndindex(counts.shape), places, pairwise(ends), strict=True
+    ):
+        cells[start : start + len(found)] = found
         if multinomial:
-            found, sizes = (
-                observed[table].flat[cells],
-                multinomial.sizes[table][cells % own.shape[3]],
-            )
+            sizes = multinomial.sizes[table][found % own.shape[3]]
             with np.errstate(all="ignore"):
-                seen.observed, seen.sizes, seen.log_rarities = padded(
-                    [found, sizes, np.log(sizes / found)]
-                )
-        yield seen
+                values = observed[table].flat[found]
+                rows[:, start : start + len(found)] = values, sizes, np.log(sizes / values)
+        yield Seen(
+            count=len(found),
+            cells=cells[start:end],
+            first_residual=first_residual,
+            observed=rows[0, start:end],
+            sizes=rows[1, start:end],
+            log_rarities=rows[2, start:end],
+        )
         first_residual += int(counts[table])
 
 

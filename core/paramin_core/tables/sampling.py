@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
-from paramin_core.likelihoods.sampling import Source
+from paramin_core.likelihoods.sampling import AgeRun, Source
 from paramin_core.native.regrid import Pattern, Regrid, regrid_from
 from paramin_core.native.rows import padded, zeros
 from paramin_core.native.table import Floats2, Floats3, Ints
@@ -46,25 +46,42 @@ def source(
     """Every fish counts, until the caller sets a suitability or a ratio."""
     width = numbers.shape[1]
     groups = [group for group, rows in enumerate(rows_by_group) if rows] or [0]
-    ages = [
-        (row, group - groups[0], position > 0)
-        for group in groups
-        for position, row in enumerate(rows_by_group[group])
+    runs = [
+        AgeRun(
+            numbers=numbers[rows],
+            amounts=amounts[:0] if amounts is numbers else amounts[rows],
+            group=group,
+            is_pooled=is_pooled,
+        )
+        for rows, group, is_pooled in _runs(rows_by_group[groups[0] :])
     ]
     return Source(
-        numbers=numbers,
-        amounts=amounts,
+        runs=runs,
         suitability=padded(np.ones(width)),
         met=padded(np.ones(width)),
         ratio=np.ones(1),
-        ages=np.array(ages, dtype=np.int64).reshape(-1, 3),
-        first_group=groups[0],
         regrid=regrid,
         is_one_to_one=all(piece.pattern == Pattern.ONE_EACH for piece in regrid.pieces),
         dividers=zeros(0),
-        cells=cells,
+        cells=cells[groups[0] :],
         summed=zeros(groups[-1] - groups[0] + 1, width),
     )
+
+
+def _runs(rows_by_group: Sequence[Sequence[int]]) -> list[tuple[slice, int, bool]]:
+    """The rows in their order: each run with its first group, and whether it fills only that."""
+    runs: list[tuple[slice, int, bool]] = []
+    for group, rows in enumerate(rows_by_group):
+        is_pooled = len(rows) > 1
+        for row in rows:
+            if runs:
+                last, first_group, was_pooled = runs[-1]
+                next_group = first_group + (0 if was_pooled else row - last.start)
+                if (row, group, is_pooled) == (last.stop, next_group, was_pooled):
+                    runs[-1] = (slice(last.start, row + 1), first_group, is_pooled)
+                    continue
+            runs.append((slice(row, row + 1), group, is_pooled))
+    return runs
 
 
 def _sorted(

@@ -25,8 +25,9 @@ def _statistic(function: str) -> Statistic:
 
 
 def catch_statistics(builder: Builder, index: int, x: gadget.CatchStatistics) -> list[Part]:
-    cells, sources = zeros(2, len(x.areas), len(x.ages), len(x.grid)), list[Source]()
-    for by_weight in (False, True) if x.function.startswith("weight") else (False,):
+    kinds = (False, True) if x.function.startswith("weight") else (False,)
+    cells, sources = zeros(len(kinds), len(x.areas), len(x.ages), len(x.grid)), list[Source]()
+    for by_weight in kinds:
         sources += catch_sources(
             builder,
             x.fleets,
@@ -49,7 +50,7 @@ def recapture_statistics(builder: Builder, index: int, x: gadget.RecaptureStatis
             grid = grid_from_edges(edges.tolist(), (), x.where)
         else:
             grid = builder.spec.stocks[stocks[0]].grid
-        cells = zeros(2, len(x.areas), 1, len(grid))
+        cells = zeros(1, len(x.areas), 1, len(grid))
         sorting = Sorting(x.areas, None, grid, cells[0])
         sources = recapture_sources(builder, x.fleets, experiment, sorting)
         rows = of_experiment(x.data, position)
@@ -77,7 +78,7 @@ def _part(
         statistic=statistic,
         sampler=Sampler(sources=list(sources), cells=cells.reshape(-1)),
         numbers=cells[0],
-        biomass=cells[1],
+        biomass=cells[-1],
         lengths=mid_lengths(grid),
         sample_sizes=sizes,
         deviations=np.zeros(sizes.shape),
