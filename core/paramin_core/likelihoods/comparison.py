@@ -122,7 +122,7 @@ def _keep_residuals(comparison: Comparison, sample: int, area: int) -> None:
     residuals, observed = comparison.ledger.residuals, comparison.observed[sample, area]
     seen, table = _seen(comparison, sample, area), comparison.multinomial
     if table is not None:
-        keep_unseen(table, table.sizes[sample, area], observed, seen, residuals)
+        keep_unseen(table, table.sizes[sample, area], seen, residuals)
         return
     factor = 1.0 if comparison.correlation is None else root(comparison.correlation.scale)
     keep_all_own(seen, comparison.flat_errors, factor, residuals)

@@ -59,14 +59,13 @@ def multinomial(
 
 
 @inline
-def keep_unseen(
-    table: Multinomial, sizes: Floats, observed: Floats2, seen: Seen, residuals: Floats
-) -> None:
+def keep_unseen(table: Multinomial, sizes: Floats, seen: Seen, residuals: Floats) -> None:
     """The deviance of a cell with no observation is twice what was expected in it."""
+    for i in range(seen.count):
+        table.flat_shares[seen.cells[i]] = 0.0
     for row in range(len(table.shares)):
         expected = splat(0.0)
         for j in blocks(sizes):
             share = load(table.shares[row], j)
-            is_unseen = (load(observed[row], j) == 0.0) & (share != _NO_FISH)
-            expected = fma(where(is_unseen, abs(share), 0.0), load(sizes, j), expected)
+            expected = fma(where(share == _NO_FISH, 0.0, abs(share)), load(sizes, j), expected)
         keep_shared(seen, row, 2 * expected, residuals)
