@@ -101,3 +101,15 @@ def test_a_pickled_model_keeps_its_digits_and_its_bounds(seed):
     assert all(
         map(same_bits, pickle.loads(pickle.dumps(model)).evaluate_with_residuals(points), expected)
     )
+
+
+@pytest.mark.parametrize("seed", SEEDS[:8])
+def test_a_batch_of_moves_from_one_point_has_the_digits_of_whole_runs(seed):
+    """Such a batch is reordered, and skips the saves that its next point cannot use."""
+    spec, point = spec_and_point(seed)
+    points = (1 + 0.01 * np.eye(len(point) + 1, len(point))) * point
+    model, other = Model(spec), Model(spec)
+    for batch in np.array_split(points, 3):
+        for moved, *found in zip(batch, *model.evaluate_with_residuals(batch), strict=True):
+            for got, (expected,) in zip(found, from_the_start(other, moved), strict=True):
+                assert same_bits(got, expected)

@@ -86,3 +86,14 @@ def test_regridding_takes_any_matrix(matrix):
 def test_regular_grids_take_the_fast_paths(each):
     matrix = 1.0 * ((np.arange(40)[:, None] - 3) // each == np.arange(16))
     assert [piece.pattern for piece in regrid_from(matrix).pieces] == [each, each]
+
+
+@given(st.integers(2, 20), st.sampled_from([2, 4, 8]))
+def test_regridding_interpolates_as_its_matrix_does(sources, finer):
+    places = np.arange((sources - 1) * finer + 1) / finer
+    matrix = np.maximum(1 - abs(places - np.arange(sources)[:, None]), 0)
+    source = 1.0 + np.arange(sources) ** 2
+    assert regrid_from(matrix).pieces[0].pattern == Pattern.ONE_OR_TWO
+    np.testing.assert_array_equal(
+        regridded(source, matrix), np.interp(places, range(sources), source)
+    )
