@@ -13,6 +13,7 @@ from paramin.api.run import Run, open_run
 from paramin.errors import InputError
 from paramin.fisheries.added_components import Added, out_of_reach
 from paramin.loading import models
+from paramin.loading.brevity import in_brief
 from paramin.loading.errors import public_errors
 from paramin.loading.models import ModelOptions
 from paramin.parallel import launcher
@@ -31,7 +32,7 @@ def load_model(
 ) -> "Model":
     """Read a model's folder, as the commands read MODEL, --params, --main and --seed."""
     loaded = Model(model, {"params": params, "main": main, "seed": seed}, ())
-    for text in loaded._loaded.warnings:
+    for text in in_brief(loaded._loaded.warnings):
         warnings.warn(text, stacklevel=2)
     return loaded
 

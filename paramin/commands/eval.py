@@ -7,8 +7,10 @@ import numpy as np
 from paramin.commands.shared.options import add_component_option, add_model_options
 from paramin.display.summary import components_text
 from paramin.display.terminal import say, warn
+from paramin.loading.brevity import in_brief
 from paramin.loading.models import ModelOptions, load_model
 from paramin.parallel.evaluator import Evaluator
+from paramin.studies.setup import Setup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,10 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     model = load_model(ModelOptions.of(vars(args)))
-    warn(model.warnings)
-    objective = model.objective
-    scores = Evaluator().evaluate(objective, objective.parameters.values[np.newaxis]).scores[0]
-    names = [component.name for component in objective.components]
-    weights = np.array([component.weight for component in objective.components], dtype=float)
-    say(components_text(names, weights, scores, digits=15))
+    warn(in_brief(model.warnings))
+    objective, setup = model.objective, Setup.of(model.objective)
+    scores = Evaluator().evaluate(objective, setup.parameters.values[np.newaxis]).scores[0]
+    say(components_text(setup.component_names, setup.weights, scores, digits=15))
     return 0

@@ -6,6 +6,7 @@ from pathlib import Path
 from paramin.commands.shared.values import names
 from paramin.display.terminal import say, warn
 from paramin.errors import InputError
+from paramin.loading.brevity import in_brief
 from paramin.loading.models import ModelOptions, load_model
 from paramin.results.result import Result, best_of, evaluated_at
 from paramin.results.stored_run import StoredRun
@@ -44,5 +45,5 @@ def _of_model(args: argparse.Namespace) -> Result:
     if args.out is None or args.model:
         raise InputError("with --params, expected a model's folder and --out, and no --model")
     model = load_model(ModelOptions(str(args.source), args.params, args.main))
-    warn(model.warnings)
+    warn(in_brief(model.warnings))
     return evaluated_at(model.objective, model.objective.parameters.values)

@@ -12,6 +12,7 @@ from paramin.display.summary import summary_text
 from paramin.display.terminal import say, score_text, time_text, warn
 from paramin.errors import InputError, RunError
 from paramin.fit import Fit, run_fits
+from paramin.loading.brevity import in_brief
 from paramin.loading.models import ModelOptions, load_model
 from paramin.objective import Objective
 from paramin.optimisers.plan import Plan
@@ -34,7 +35,7 @@ def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
     with evaluator.stop.abandonable():
         changed = apply_changes(args, load_model(ModelOptions.of(vars(args))))
     model, setup = changed.model, changed.setup
-    warn(model.warnings)
+    warn(in_brief(model.warnings))
     if stages := changed.stages:
         study = partial(fit_in_stages, setup=setup, stages=stages)
         return run_study(args, model, evaluator, changed.settings, f"{len(stages)} stages", study)

@@ -10,6 +10,7 @@ from paramin.commands.shared.values import assignments, at_least_one, names, num
 from paramin.display.terminal import warn
 from paramin.errors import InputError
 from paramin.fisheries.fish_model import as_fish_model
+from paramin.loading.brevity import in_brief
 from paramin.loading.models import ModelOptions, load_model
 from paramin.parallel.evaluator import Evaluator
 from paramin.studies.batch import Batch
@@ -52,7 +53,7 @@ def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
         changed = apply_changes(args, load_model(ModelOptions.of(vars(args))))
     model, setup = changed.model, changed.setup.require_work(args.model)
     groups = form_groups(setup, args.group or (), args.df or (), args.variance_floor)
-    warn([*model.warnings, *groups.warnings])
+    warn([*in_brief(model.warnings), *groups.warnings])
 
     def study(batch: Batch) -> Findings:
         reweighting = Reweighting(batch, setup, groups, args.boost)

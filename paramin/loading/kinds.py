@@ -8,7 +8,6 @@ from pathlib import Path
 from paramin.errors import InputError
 from paramin.objective import Objective, Parameters
 from paramin.python_objective import FunctionObjective, NameInFile, ObjectiveInFile
-from paramin_core.errors import Notice
 from paramin_core.gadget.parameters import read_parameters
 
 _NAME_IN_FILE = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
@@ -38,7 +37,7 @@ class Reading:
     objective: Objective
     #: Every file that was read, under a name that does not depend on the current folder.
     inputs: dict[str, bytes]
-    notices: Sequence[Notice | str] = ()
+    warnings: Sequence[str] = ()
 
 
 def loader_of(model: str) -> Callable[[Source], Reading]:
@@ -92,7 +91,7 @@ def _load_age(source: Source) -> Reading:
     from paramin.fisheries.age_objective import load_age_objective
 
     objective = load_age_objective(Path(source.model), source.params, source.main, source.seed)
-    return Reading(objective, objective.inputs, objective.notices)
+    return Reading(objective, objective.inputs, list(map(str, objective.notices)))
 
 
 def _load_python(source: Source) -> Reading:
@@ -112,7 +111,7 @@ def _load_python(source: Source) -> Reading:
     if own and tuple(own.names) != given.parameters.names:
         raise InputError(f"{source.params}: expected the parameters {', '.join(own.names)}")
     wrapper = ObjectiveInFile if is_objective else FunctionObjective
-    return Reading(wrapper(named, given.parameters), inputs | given.inputs, given.notices)
+    return Reading(wrapper(named, given.parameters), inputs | given.inputs, given.warnings)
 
 
 def _load_program(source: Source) -> Reading:
@@ -123,14 +122,14 @@ def _load_program(source: Source) -> Reading:
     path, given = Path(source.model), _read_parameter_file(source)
     description = read_description(path, given.parameters)
     inputs = {**given.inputs, **description.files, path.name: path.read_bytes()}
-    return Reading(ProgramObjective(description, given.parameters), inputs, given.notices)
+    return Reading(ProgramObjective(description, given.parameters), inputs, given.warnings)
 
 
 @dataclass(frozen=True)
 class _ParameterFile:
     parameters: Parameters
     inputs: dict[str, bytes]
-    notices: Sequence[Notice]
+    warnings: Sequence[str]
 
 
 def _read_parameter_file(source: Source) -> _ParameterFile:
@@ -140,4 +139,5 @@ def _read_parameter_file(source: Source) -> _ParameterFile:
     if len(file.points) > 1:
         raise InputError(f"{path}: expected one point, found {len(file.points)}")
     parameters = Parameters(file.names, file.values, file.lower, file.upper, file.optimise)
-    return _ParameterFile(parameters, {f"--params {path.name}": file.content}, file.notices)
+    inputs = {f"--params {path.name}": file.content}
+    return _ParameterFile(parameters, inputs, list(map(str, file.notices)))

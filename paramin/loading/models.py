@@ -11,7 +11,6 @@ from paramin.loading.kinds import Reading, Source, loader_of
 from paramin.objective import Objective
 from paramin.optimisers.optinfo import Entry, Section
 from paramin.optimisers.plan import Plan, default_plan, plan_from_sections
-from paramin_core.errors import Notice
 from paramin_core.gadget.optinfo import read_optinfo
 
 if TYPE_CHECKING:
@@ -63,15 +62,11 @@ class LoadedModel:
     seed: int
     #: Every file that was read, under a name that does not depend on the current folder.
     inputs: dict[str, bytes]
-    notices: Sequence[Notice | str]
+    warnings: list[str]
     #: With absolute paths, so that they work from any folder.
     options: ModelOptions
     #: The absolute path of each further file that a command has read, by its option.
     other_files: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def warnings(self) -> list[str]:
-        return list(map(str, self.notices))
 
     @property
     def stored_options(self) -> dict[str, Any]:
@@ -109,9 +104,9 @@ def load_model(options: ModelOptions) -> LoadedModel:
         options.seed,
         added,
     )
-    notices = [*reading.notices, *plan.warnings]
+    warnings = [*reading.warnings, *plan.warnings]
     return LoadedModel(
-        reading.objective, plan, seed, reading.inputs | plan_inputs, notices, absolute
+        reading.objective, plan, seed, reading.inputs | plan_inputs, warnings, absolute
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from paramin.display.terminal import warn
 from paramin.errors import InputError
+from paramin.loading.brevity import in_brief
 from paramin.loading.models import LoadedModel, ModelOptions, load_model
 from paramin.objective import Floats
 from paramin.results.stored_run import Fitted, StoredRun
@@ -27,5 +28,5 @@ def load_run_or_model(args: argparse.Namespace) -> tuple[LoadedModel, Floats]:
             f"{args.model}: expected the folder of a finished run, or a model's with --params"
         )
     model = load_model(ModelOptions.of(vars(args)))
-    warn(model.warnings)
+    warn(in_brief(model.warnings))
     return model, model.objective.parameters.values
