@@ -1,6 +1,7 @@
 """A run's folder, to read and to add intervals to."""
 
 import os
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from paramin.api.calling import call, option_words, parse
 from paramin.errors import InputError
 from paramin.results.result import Result, best_of
 from paramin.results.stored_run import StoredRun
+from paramin.studies.findings import GUARD
 
 #: The columns of a run's files that hold users' names, which stay text even if they are numerals.
 _NAMES = ("fit", "stock", "parameter", "other", "component", "group", "boosted", "scenario")
@@ -20,9 +22,12 @@ def open_run(
     folder: str | os.PathLike[str], *, model: str | os.PathLike[str] | None = None
 ) -> "Run":
     """Read a run as of its last checkpoint. `model` is the model's folder, if that has moved."""
-    return Run(
-        StoredRun.open(Path(folder).absolute(), None if model is None else Path(model).absolute())
+    stored = StoredRun.open(
+        Path(folder).absolute(), None if model is None else Path(model).absolute()
     )
+    for text in stored.warnings:
+        warnings.warn(text, stacklevel=2)
+    return Run(stored)
 
 
 class Run:
@@ -48,13 +53,14 @@ class Run:
         paths = {path.stem: path for path in sorted(self.folder.glob("*.[ct]sv"))}
         if name not in paths:
             raise KeyError(f"{self.folder} has no table {name!r}, but {', '.join(paths) or 'none'}")
-        return pd.read_csv(
+        frame = pd.read_csv(
             paths[name],
             sep="\t" if paths[name].suffix == ".tsv" else ",",
             dtype=dict.fromkeys(_NAMES, str),
             keep_default_na=False,
             na_values=[""],
         )
+        return frame.replace(GUARD, "", regex=True)
 
     def uncertainty(self, **options: Any) -> pd.DataFrame:
         """`paramin uncertainty`, with its options as keywords. Gives the table "intervals"."""

@@ -10,7 +10,7 @@ from io import StringIO
 
 from paramin import __version__
 from paramin.commands import COMMANDS, command_module
-from paramin.errors import InputError, RunError, describe
+from paramin.errors import InputError, describe
 from paramin.parallel import launcher
 from paramin.parallel.stop import Abandoned, Stop
 from paramin_core.errors import ModelError
@@ -34,8 +34,10 @@ def explain_failures(action: Callable[[], int]) -> int:
     except Exception as error:
         if os.environ.get("PARAMIN_TRACEBACK"):
             raise
-        is_explained = isinstance(error, InputError | ModelError | RunError)
-        print(f"paramin: error: {error if is_explained else describe(error)}", file=sys.stderr)
+        from paramin.display.terminal import printable
+
+        message = str(error) if isinstance(error, ModelError) else describe(error)
+        print(printable(f"paramin: error: {message}"), file=sys.stderr)
         return 2 if isinstance(error, InputError | ModelError) else 1
     return status
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from paramin.commands.shared.options import add_model_options
 from paramin.display.terminal import say
 from paramin.fisheries.age_objective import review_age_model
-from paramin.loading.kinds import is_age_model
-from paramin.loading.models import ModelOptions, first_seed
+from paramin.loading.kinds import is_age_model, is_code
+from paramin.loading.models import ModelOptions, first_seed, load_model
 from paramin_core.checks.review import Review, review
 from paramin_core.text.words import counted
 
@@ -17,7 +17,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    found = _review(ModelOptions.of(vars(args)))
+    options = ModelOptions.of(vars(args))
+    return _check_code(options) if is_code(options.model) else _check_files(options)
+
+
+def _check_code(options: ModelOptions) -> int:
+    """A function or a program is checked by loading it, which stops at the first error."""
+    warnings = load_model(options).warnings
+    for text in warnings:
+        say(f"warning: {text}")
+    say(f"0 errors, {counted(len(warnings), 'warning')}")
+    return 0
+
+
+def _check_files(options: ModelOptions) -> int:
+    found = _review(options)
     # Errors come last, where they stay on the screen.
     for notice in sorted(found.notices, key=lambda notice: (notice.kind, notice.where)):
         say(f"{notice.where}: warning: {notice.message} [{notice.kind}]")

@@ -9,6 +9,7 @@ import numpy as np
 
 from paramin.commands.shared.fitted import load_fitted
 from paramin.commands.shared.options import add_ranks_option
+from paramin.commands.shared.running import UNCERTAINTY_NOTES
 from paramin.commands.shared.values import share, whole_number
 from paramin.display.summary import findings_text
 from paramin.display.terminal import say, warn
@@ -99,5 +100,5 @@ def _findings(args: argparse.Namespace, fitted: Fitted, evaluator: Evaluator) ->
     if fish := as_fish_model(objective):
         findings.add(stock_bands(evaluator, fish, setup, method))
     notes += [f"Warning: {warning}." for warning in findings.warnings]
-    findings.files["uncertainty.txt"] = "\n".join(notes) + "\n"
+    findings.files[UNCERTAINTY_NOTES] = "\n".join(notes) + "\n"
     return findings

@@ -14,6 +14,8 @@ from paramin.storage import files
 Cell = str | int | float
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
+#: Matches the apostrophe that `cell_text` puts before such a name.
+GUARD = r"^'(?=\s*[=+@-])"
 
 
 @dataclass(frozen=True)

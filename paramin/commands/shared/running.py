@@ -22,6 +22,16 @@ from paramin.storage.provenance import describe_launch
 from paramin.storage.record import STOPPED, RunRecord, checksums
 from paramin.storage.writer import CHECKPOINT_SECONDS, HISTORY_EVERY, RunWriter
 
+UNCERTAINTY_NOTES = "uncertainty.txt"
+#: What `paramin uncertainty` adds to a run. After --fresh they would pass for the new run's.
+UNCERTAINTY_FILES = (
+    "intervals.csv",
+    "correlations.csv",
+    "undetermined.csv",
+    "stock_intervals.csv",
+    "samples.csv",
+    UNCERTAINTY_NOTES,
+)
 #: These belong to one launch, so `resume` does not inherit them.
 _NOT_KEPT = ("argv", "command", "out", "fresh", "ranks", "wall_time")
 
@@ -48,7 +58,11 @@ def lock_run(
         options=options | model.stored_options,
     )
     free = int(model.objective.parameters.free.sum())
+    discards_a_run = args.fresh and has_run(args.out)
     run = RunWriter(args.out, wanted, fresh=args.fresh)
+    if discards_a_run and (args.out / UNCERTAINTY_NOTES).exists():
+        for name in UNCERTAINTY_FILES:
+            (args.out / name).unlink(missing_ok=True)
     if not run.is_resumed:
         (args.out / PARAMETER_FILE).unlink(missing_ok=True)
         defaults = {

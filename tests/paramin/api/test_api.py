@@ -185,3 +185,22 @@ def test_a_sessions_function_with_other_data_is_another_run(model):
 def test_bad_input_is_explained(model, action, message):
     with pytest.raises(api.InputError, match=message):
         action(model)
+
+
+def test_a_runs_table_has_the_names_and_every_digit_of_its_fit(succeed, project):
+    succeed("fit lines.py:wells --params ab --out fitted --max-evals 20")
+    succeed("study starts fitted --count 12 --max-evals 13 --out run")
+    run = api.open_run(project.run_folder)
+    assert set(run.table("components").component) == {"=wells", "rest"}
+    with (run.folder / "parameters.csv").open() as file:
+        written = [float(row["value"]) for row in csv.DictReader(file)]
+    assert run.table("parameters").value.tolist() == written
+
+
+def test_a_damaged_checkpoint_is_not_passed_over_in_silence(succeed, project):
+    succeed("fit lines.py:lines --params ab --out run --max-evals 5")
+    succeed("resume run --max-evals 10")
+    (project.run_folder / "run.h5").write_bytes(b"rubble")
+    with pytest.warns(UserWarning, match="previous.h5 is used instead"):
+        api.open_run(project.run_folder)
+    assert "previous.h5 is used instead" in succeed("export run")

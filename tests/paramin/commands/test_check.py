@@ -93,3 +93,12 @@ def test_a_missing_folder_is_bad_input(paramin):
     status, output, _ = paramin("check", "nowhere")
     assert status == 2
     assert "nowhere: error: expected the folder of a model" in output
+
+
+def test_a_python_function_is_checked_by_loading_it(paramin, project):
+    (project.folder / "near").write_text("switch value lower upper optimise\na 3.001 0 3 1\n")
+    status, output, _ = paramin("check", "model.py:valley", "--params", "near")
+    assert (status, output.splitlines()[-1]) == (0, "0 errors, 1 warning")
+    assert "near:2: the switch 'a' is 3.001" in output
+    status, _, errors = paramin("check", "model.py:vale", "--params", "near")
+    assert (status, "expected it to define 'vale'" in errors) == (2, True)

@@ -196,3 +196,19 @@ def test_a_terminal_gets_a_live_display(project, ranks):
     os.close(screen)
     assert b"\x1b[2K" in shown
     assert re.search(rb"evaluations/s, at most \d+:\d\d:\d\d left", shown)
+
+
+def test_a_fresh_run_keeps_no_interval_of_the_old_one(succeed, project):
+    fit = "fit lines.py:line --params ab --out run"
+    succeed(fit)
+    before = set(project.files())
+    succeed("uncertainty run --mcmc 10")
+    (notes := project.run_folder / "notes.csv").write_text("mine")
+    succeed(f"{fit} --fresh --fix a")
+    assert set(project.files()) == {*before, notes}
+
+
+def test_an_error_cannot_drive_the_terminal(paramin, project):
+    (project.folder / "model.py").write_text("raise ValueError('\\x1b[2J')")
+    status, _, errors = paramin(*project.fit())
+    assert (status, errors) == (2, "paramin: error: model.py:1: ValueError: ?[2J\n")

@@ -42,3 +42,10 @@ def test_a_python_objective_has_no_tables(project, paramin):
     run = StoredRun.open(project.run_folder)
     assert run.is_python
     assert run.outputs() is None
+
+
+def test_a_finished_run_no_longer_needs_its_optinfo_file(succeed, project):
+    (project.folder / "descent").write_text("[lm]\n")
+    succeed("fit lines.py:line --params ab --opt descent --out run")
+    (project.folder / "descent").unlink()
+    assert "intervals.csv" in succeed("uncertainty run")
