@@ -50,8 +50,7 @@ def _sizes(settings: Settings, ages: range) -> tuple[Floats, Floats2]:
     if given_ages[0] > ages[0] or given_ages[-1] < ages[-1]:
         raise ModelError.at(sheet.heading, f"the ages must reach from {ages[0]} to {ages[-1]}")
     if "mature" in sheet.columns:
-        mature = sheet.amounts("mature")
-        sheet.require(mature <= 1, mature, "'mature' of at most 1")
+        mature = sheet.shares("mature")
     return given_ages, np.array([sheet.amounts("length"), sheet.amounts("weight"), mature])
 
 

@@ -101,6 +101,4 @@ def read_maturity(settings: Settings, ages: range) -> Floats:
     if "maturity" not in settings:
         return np.ones(len(ages))
     sheet = settings.sheet("maturity", ("age", "mature"))
-    shares = sheet.amounts("mature")
-    sheet.require(shares <= 1, shares, "'mature' of at most 1")
-    return shares[rows_for(sheet, [(age,) for age in ages], "age")]
+    return sheet.shares("mature")[rows_for(sheet, [(age,) for age in ages], "age")]

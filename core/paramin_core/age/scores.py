@@ -1,10 +1,12 @@
 """The likelihoods of the age-structured models. Each is a sum of squares plus a constant."""
 
 import math
+from collections.abc import Callable
 from enum import IntEnum
+from typing import Any
 
 from paramin_core.native import kernel
-from paramin_core.native.table import Floats, Ints, Table
+from paramin_core.native.table import Floats, Floats2, Ints, Table
 
 #: The robust normal likelihood never falls below this share of its peak.
 ROBUST_FLOOR = 0.01
@@ -39,7 +41,7 @@ def residual(likelihood: Likelihood, observed: float, expected: float, spread: f
 
 
 @kernel
-def compare(comparisons: list[Comparison], scores: Floats, residuals: Floats) -> None:
+def _compare(comparisons: list[Comparison], scores: Floats, residuals: Floats) -> None:
     position = 0
     for index in range(len(comparisons)):
         data, squares = comparisons[index], 0.0
@@ -50,3 +52,19 @@ def compare(comparisons: list[Comparison], scores: Floats, residuals: Floats) ->
             squares += value * value
             position += 1
         scores[index] = squares + data.constant
+
+
+@kernel
+def score_each(
+    model: Any,
+    simulate: Callable[[Any], None],
+    points: Floats2,
+    scores: Floats2,
+    residuals: Floats2,
+) -> None:
+    """`model` is a table with the `point` that `simulate` reads, and `comparisons`."""
+    for row in range(len(points)):
+        for index in range(len(model.point)):
+            model.point[index] = points[row, index]
+        simulate(model)
+        _compare(model.comparisons, scores[row], residuals[row])

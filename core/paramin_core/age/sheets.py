@@ -57,6 +57,11 @@ class Sheet:
         self.require(values > 0 if positive else values >= 0, values, f"{name!r} {least}")
         return values
 
+    def shares(self, name: str) -> Floats:
+        values = self.amounts(name)
+        self.require(values <= 1, values, f"{name!r} of at most 1")
+        return values
+
     def whole(self, name: str, within: range = range(10_000), why: str = "") -> Ints:
         values = self.columns[name]
         is_valid = (values >= within[0]) & (values <= within[-1]) & (values == np.round(values))

@@ -2,7 +2,7 @@
 
 import math
 
-from paramin_core.age.scores import Comparison, compare
+from paramin_core.age.scores import Comparison, score_each
 from paramin_core.native import kernel
 from paramin_core.native.table import Floats, Floats2, Table, table_at
 
@@ -140,9 +140,4 @@ _stock_at = table_at(Stock)
 
 
 def score_points(address: int, points: Floats2, scores: Floats2, residuals: Floats2) -> None:
-    stock = _stock_at(address)
-    for row in range(len(points)):
-        for index in range(len(stock.point)):
-            stock.point[index] = points[row, index]
-        _simulate(stock)
-        compare(stock.comparisons, scores[row], residuals[row])
+    score_each(_stock_at(address), _simulate, points, scores, residuals)

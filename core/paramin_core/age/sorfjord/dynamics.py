@@ -2,7 +2,7 @@
 
 import math
 
-from paramin_core.age.scores import Comparison, compare
+from paramin_core.age.scores import Comparison, score_each
 from paramin_core.native import kernel
 from paramin_core.native.table import Floats, Floats2, Floats3, Ints, Table, table_at
 
@@ -187,9 +187,4 @@ _fjord_at = table_at(Fjord)
 
 
 def score_points(address: int, points: Floats2, scores: Floats2, residuals: Floats2) -> None:
-    fjord = _fjord_at(address)
-    for row in range(len(points)):
-        for index in range(len(fjord.point)):
-            fjord.point[index] = points[row, index]
-        _simulate(fjord)
-        compare(fjord.comparisons, scores[row], residuals[row])
+    score_each(_fjord_at(address), _simulate, points, scores, residuals)
