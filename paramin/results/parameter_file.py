@@ -46,7 +46,7 @@ def _text(fit: FitRecord, reason: str) -> str:
     comments = [f"Paramin: the best of {fit.evaluations} evaluations scored {fit.best.score!r}"]
     comments += stage_comments(fit.stages, fit.evaluations, fit.best.score, reason)
     given = fit.parameters
-    file = parameter_files.Parameters(
+    file = parameter_files.ParameterFile(
         names=given.names,
         points=fit.best.point[np.newaxis],
         lower=given.lower,

@@ -1,10 +1,18 @@
 """Warnings about a model that runs, but may not do what its author means."""
 
-from paramin_core.checks import data, grids, likelihood_bugs, population, process_bugs
+from paramin_core.checks import (
+    data,
+    grids,
+    likelihood_bugs,
+    population,
+    process_bugs,
+    tagging_bugs,
+    variable_bugs,
+)
 from paramin_core.errors import Notice
 from paramin_core.gadget.spec import ModelSpec
 
-_STATIC = (data, grids, population, process_bugs, likelihood_bugs)
+_STATIC = (data, grids, population, process_bugs, tagging_bugs, variable_bugs, likelihood_bugs)
 
 
 def static_notices(spec: ModelSpec) -> tuple[Notice, ...]:

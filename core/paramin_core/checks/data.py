@@ -50,11 +50,7 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
             yield from _samples_without_catch(spec, component)
 
 
-def date(time: Time, step: int) -> str:
-    return "{} step {}".format(*time.date(int(step)))
-
-
-def place(rows: Rows, row: int) -> Where:
+def _place(rows: Rows, row: int) -> Where:
     return Where(rows.where.file, int(rows.line[row]))
 
 
@@ -66,7 +62,7 @@ def _odd_rows(component: _WithData) -> Iterator[Notice]:
     rows = component.data
     if len(negative := np.flatnonzero((rows.values < 0).any(axis=1))):
         message = f"a value is negative in {counted(len(negative), 'row')}, starting here"
-        yield Notice(place(rows, negative[0]), message, "data")
+        yield Notice(_place(rows, negative[0]), message, "data")
     if isinstance(component, CatchInKilos):  # its rows add up
         return
     keys = (rows.step, rows.area, *rows.labels.T)
@@ -74,7 +70,7 @@ def _odd_rows(component: _WithData) -> Iterator[Notice]:
     repeated = np.ones(len(rows), dtype=bool)
     repeated[np.unique(cells, return_index=True)[1]] = False
     if repeated.any():
-        where = place(rows, int(repeated.argmax()))
+        where = _place(rows, int(repeated.argmax()))
         yield Notice(where, repeated_rows(int(repeated.sum())), "dropped-rows")
 
 
@@ -96,9 +92,9 @@ def _unobserved_areas(time: Time, component: _WithData) -> Iterator[Notice]:
             message = (
                 f"{quoted(component.name)} has no observations in the area {quoted(label)} on "
                 f"{counted(int((~seen).sum()), 'sampled ' + unit)} "
-                f"(the first is {date(time, rows.step[row])}), {effect}"
+                f"(the first is {time.describe(rows.step[row])}), {effect}"
             )
-            yield Notice(place(rows, row), message, "data")
+            yield Notice(_place(rows, row), message, "data")
 
 
 def _index_gaps(time: Time, component: SurveyIndices) -> Iterator[Notice]:
@@ -117,14 +113,14 @@ def _index_gaps(time: Time, component: SurveyIndices) -> Iterator[Notice]:
         labels = listed(np.array(component.labels)[gaps.any(axis=(0, 1))].tolist(), 3)
         message = (
             f"{name} lacks {counted(int(gaps.sum()), 'index value')} for {labels} on steps that it "
-            f"samples (the first is {date(time, rows.step[row])}); each counts as 0"
+            f"samples (the first is {time.describe(rows.step[row])}); each counts as 0"
         )
         if log:
             message += (
                 ", whose logarithm Gadget takes to be -20; if the model is 0 there too, Gadget "
                 "also loses the end of the series, and so does Paramin"
             )
-        yield Notice(place(rows, row), message, "gadget-bug" if log else "data")
+        yield Notice(_place(rows, row), message, "gadget-bug" if log else "data")
 
 
 def _absent_stocks(spec: ModelSpec, component: _OfStocks) -> Iterator[Notice]:
@@ -163,6 +159,6 @@ def _samples_without_catch(spec: ModelSpec, component: CatchSample) -> Iterator[
         row = _first_row_on(rows, idle)
         message = (
             f"{name} samples {counted(len(idle), 'step')} on which its fleets have no amount "
-            f"(the first is {date(spec.time, rows.step[row])}), so the modelled catch is 0"
+            f"(the first is {spec.time.describe(rows.step[row])}), so the modelled catch is 0"
         )
-        yield Notice(place(rows, row), message, "data")
+        yield Notice(_place(rows, row), message, "data")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from paramin_core.errors import Notice
-from paramin_core.gadget.parameters import Parameters
+from paramin_core.gadget.parameters import ParameterFile
 from paramin_core.gadget.spec.frame import Floats
 from paramin_core.text.words import quoted
 
@@ -15,7 +15,7 @@ _JOLT = 0.01
 
 
 def idle_switches(
-    parameters: Parameters, scores_at: Callable[[Floats], Floats]
+    parameters: ParameterFile, scores_at: Callable[[Floats], Floats]
 ) -> Iterator[Notice]:
     """Move each free switch across its range. Most show an effect at the first try."""
     lower, upper = parameters.lower, parameters.upper

@@ -8,13 +8,12 @@ from paramin_core.checks.bugs import copied
 from paramin_core.errors import Notice, Where
 from paramin_core.gadget.grids import cutting_edge, describe, same_spacing
 from paramin_core.gadget.spec import (
-    CatchDistribution,
+    CatchTable,
     Component,
     LengthGrid,
     ModelSpec,
     Recaptures,
     Stock,
-    StockDistribution,
     SurveyDistribution,
     SurveyIndices,
 )
@@ -25,8 +24,8 @@ from paramin_core.text.words import quoted
 def notices(spec: ModelSpec) -> Iterator[Notice]:
     for stock in spec.stocks:
         yield from _own_grids(stock)
-        for process in (stock.maturity, stock.transition, stock.straying):
-            for target in process.targets if process else ():
+        for move in stock.moves:
+            for target in move.targets:
                 yield from _moved(stock.grid, spec.stocks[target.stock].grid, target.where)
     for component in spec.components:
         for source, groups in _sampled_grids(spec, component):
@@ -66,12 +65,11 @@ def _moved(source: LengthGrid, target: LengthGrid, where: Where) -> Iterator[Not
 
 def _pooled(source: LengthGrid, groups: LengthGrid, where: Where) -> Iterator[Notice]:
     if groups.dl and source.dl > groups.dl + LENGTH_TOLERANCE:
-        message = (
+        behaviour = (
             f"the length groups {describe(groups)} are finer than the stock's, {describe(source)}: "
-            "Gadget then divides the younger ages again for each age that it adds to a group, "
-            "and Paramin does the same"
+            "Gadget then divides the younger ages again for each age that it adds to a group"
         )
-        yield Notice(where, message, "gadget-bug")
+        yield copied(where, behaviour)
     else:
         yield from _cut(source, groups, where)
 
@@ -110,7 +108,7 @@ def _sampled_grids(spec: ModelSpec, component: Component) -> list[tuple[LengthGr
     if isinstance(component, Recaptures):
         tagged = {spec.tags[tag].stock for tag in component.tags}
         return [(spec.prey(stock).grid, component.lengths) for stock in sorted(tagged)]
-    if isinstance(component, CatchDistribution | StockDistribution):
+    if isinstance(component, CatchTable):
         return [(spec.prey(stock).grid, component.lengths) for stock in component.stocks]
     if isinstance(component, SurveyIndices | SurveyDistribution) and component.lengths:
         caught = isinstance(component, SurveyIndices) and component.index_type == "fleets"

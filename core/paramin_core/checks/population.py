@@ -28,9 +28,8 @@ def supplied_stocks(spec: ModelSpec) -> set[int]:
             supplied.add(index)
         if stock.spawning:
             supplied.update(target.stock for target in stock.spawning.targets)
-        for process in (stock.maturity, stock.transition, stock.straying):
-            if process:
-                supplied.update(to.stock for to in process.targets if to.stock != index)
+        for move in stock.moves:
+            supplied.update(to.stock for to in move.targets if to.stock != index)
     return supplied
 
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paramin_core.checks.data import date
 from paramin_core.checks.effects import idle_switches
 from paramin_core.checks.population import supplied_stocks
 from paramin_core.errors import Notice
-from paramin_core.gadget.parameters import Parameters
+from paramin_core.gadget.parameters import ParameterFile
 from paramin_core.gadget.spec.frame import Floats
 from paramin_core.model import Model
 from paramin_core.text.words import counted, quoted
@@ -26,7 +25,7 @@ class _Run:
     scores: Floats
 
 
-def simulated_notices(model: Model, parameters: Parameters) -> tuple[Notice, ...]:
+def simulated_notices(model: Model, parameters: ParameterFile) -> tuple[Notice, ...]:
     """What shows when the model is run at the first point of its parameter file."""
     model.set_bounds(parameters.lower, parameters.upper)
     with np.errstate(all="ignore"):  # an overflow is reported below, in words
@@ -63,7 +62,7 @@ def _stocks(model: Model, run: _Run) -> Iterator[Notice]:
         numbers, name = run.numbers[:, index], quoted(stock.name)
         has_fish = np.flatnonzero(numbers > _NO_FISH)
         if not np.isfinite(numbers).all():
-            when = date(spec.time, int(np.isfinite(numbers).argmin()))
+            when = spec.time.describe(int(np.isfinite(numbers).argmin()))
             message = f"the number of fish in {name} is not finite from {when}"
         elif not len(has_fish):
             if index not in supplied and not (stock.initial.normal or stock.initial.counted):
@@ -72,7 +71,7 @@ def _stocks(model: Model, run: _Run) -> Iterator[Notice]:
         elif index in supplied and (stock.renewal or index in spawned) and not run.recruits[index]:
             message = f"{name} never recruits: its recruitment is 0 at these parameter values"
         elif has_fish[-1] + spec.time.steps_per_year < spec.time.step_count:
-            message = f"{name} is empty after {date(spec.time, has_fish[-1])}"
+            message = f"{name} is empty after {spec.time.describe(has_fish[-1])}"
         else:
             continue
         yield Notice(stock.where, message, "population")
@@ -101,7 +100,7 @@ def _understocking(model: Model, run: _Run) -> Iterator[Notice]:
             message = (
                 f"understocking: {quoted(prey.name)} is {shortfall[steps].sum():.4g} kg short of "
                 f"what its predators and fleets ask for, over {counted(len(steps), 'step')} "
-                f"(the first is {date(model.spec.time, steps[0])})"
+                f"(the first is {model.spec.time.describe(steps[0])})"
             )
             yield Notice(prey.where, message, "population")
 
@@ -113,6 +112,6 @@ def _bad_scores(model: Model, run: _Run) -> Iterator[Notice]:
             yield Notice(component.where, message, "data")
 
 
-def _idle_switches(model: Model, parameters: Parameters) -> Iterator[Notice]:
+def _idle_switches(model: Model, parameters: ParameterFile) -> Iterator[Notice]:
     counts = np.array([component.weight != 0 for component in model.spec.components], dtype=bool)
     return idle_switches(parameters, lambda point: model.evaluate(point[np.newaxis])[0, counts])

@@ -28,7 +28,7 @@ _Line = tuple[Where, list[str]]
 
 
 @dataclass(frozen=True, eq=False)
-class Parameters:
+class ParameterFile:
     names: tuple[str, ...]
     points: Floats  # [point, switch]; the five-column form has one point
     lower: Floats
@@ -46,7 +46,7 @@ class Parameters:
 
 def read_parameters(
     path: Path, seed: int = 0, switches: Sequence[Switch] | None = None, *, only_some: bool = False
-) -> Parameters:
+) -> ParameterFile:
     """Read a parameter file, drawing `random` values from the seed.
 
     Given a model's switches, the result holds exactly those, in their order. One that the file
@@ -59,7 +59,7 @@ def read_parameters(
 
 def parse_parameters(
     source: Source, seed: int = 0, switches: Sequence[Switch] | None = None, only_some: bool = False
-) -> Parameters:
+) -> ParameterFile:
     report = Report()
     lines = [
         (Where(source.name, number), line.split())
@@ -89,10 +89,10 @@ def parse_parameters(
     return replace(parameters, notices=report.notices)
 
 
-def default_parameters(switches: Sequence[Switch]) -> Parameters:
+def default_parameters(switches: Sequence[Switch]) -> ParameterFile:
     """The values in the model's own files, for a run without a parameter file."""
     count = len(switches)
-    return Parameters(
+    return ParameterFile(
         names=tuple(switch.name for switch in switches),
         points=np.array([[switch.initial for switch in switches]], dtype=float),
         lower=np.full(count, -DEFAULT_BOUND),
@@ -104,7 +104,7 @@ def default_parameters(switches: Sequence[Switch]) -> Parameters:
 
 
 def format_parameters(
-    parameters: Parameters,
+    parameters: ParameterFile,
     values: ArrayLike | None = None,
     comments: Iterable[str] = (),
     precision: int | None = None,
@@ -143,7 +143,7 @@ def _numbers(fields: list[str], where: Where, report: Report) -> list[float]:
     return [np.nan if number is None else number for number in numbers]
 
 
-def _five_columns(source: Source, lines: list[_Line], seed: int, report: Report) -> Parameters:
+def _five_columns(source: Source, lines: list[_Line], seed: int, report: Report) -> ParameterFile:
     generator = random.Random(seed)
     table = np.full((len(lines), 4), np.nan)
     for row, (where, fields) in zip(table, lines, strict=True):
@@ -159,7 +159,7 @@ def _five_columns(source: Source, lines: list[_Line], seed: int, report: Report)
             row[0] = lower + generator.random() * (upper - lower)
         if optimise not in (0, 1) and not np.isnan(optimise):
             report.error(where, f"expected 0 or 1 under 'optimise', found {quoted(fields[4])}")
-    return Parameters(
+    return ParameterFile(
         names=tuple(fields[0] for _, fields in lines),
         points=table[:, 0].reshape(1, -1).copy(),
         lower=table[:, 1].copy(),
@@ -170,7 +170,7 @@ def _five_columns(source: Source, lines: list[_Line], seed: int, report: Report)
     )
 
 
-def _wide(names: list[str], heading: Where, lines: list[_Line], report: Report) -> Parameters:
+def _wide(names: list[str], heading: Where, lines: list[_Line], report: Report) -> ParameterFile:
     if not lines:
         raise ModelError.at(heading, "no row of values follows the names of the switches")
     points = []
@@ -180,7 +180,7 @@ def _wide(names: list[str], heading: Where, lines: list[_Line], report: Report) 
         else:
             report.error(where, f"expected {len(names)} values, one a switch, found {len(fields)}")
     report.raise_if_failed()
-    return Parameters(
+    return ParameterFile(
         names=tuple(names),
         points=np.array(points, dtype=float),
         lower=np.full(len(names), -DEFAULT_BOUND),
@@ -191,7 +191,7 @@ def _wide(names: list[str], heading: Where, lines: list[_Line], report: Report) 
     )
 
 
-def _check_names(parameters: Parameters, report: Report) -> None:
+def _check_names(parameters: ParameterFile, report: Report) -> None:
     seen: dict[str, Where] = {}
     for name, where in zip(parameters.names, parameters.places, strict=True):
         if not re.fullmatch(words.SWITCH_NAME, name):
@@ -204,7 +204,7 @@ def _check_names(parameters: Parameters, report: Report) -> None:
 
 
 def _warn_of_mismatches(
-    given: Parameters, switches: Sequence[Switch], only_some: bool, file: str, report: Report
+    given: ParameterFile, switches: Sequence[Switch], only_some: bool, file: str, report: Report
 ) -> None:
     position = {name.lower(): index for index, name in enumerate(given.names)}
     wanted = {switch.key for switch in switches}
@@ -223,7 +223,7 @@ def _warn_of_mismatches(
         report.warn(given.places[index], "switch", message)
 
 
-def _for_switches(given: Parameters, switches: Sequence[Switch]) -> Parameters:
+def _for_switches(given: ParameterFile, switches: Sequence[Switch]) -> ParameterFile:
     position = {name.lower(): index for index, name in enumerate(given.names)}
     result = default_parameters(switches)
     points = np.repeat(result.points, len(given.points), axis=0)
@@ -240,7 +240,7 @@ def _for_switches(given: Parameters, switches: Sequence[Switch]) -> Parameters:
     return replace(result, points=points, bounded=given.bounded, places=tuple(places))
 
 
-def _enforce_bounds(parameters: Parameters, report: Report) -> None:
+def _enforce_bounds(parameters: ParameterFile, report: Report) -> None:
     for index, (name, where) in enumerate(zip(parameters.names, parameters.places, strict=True)):
         value = float(parameters.values[index])
         lower, upper = float(parameters.lower[index]), float(parameters.upper[index])

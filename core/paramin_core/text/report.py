@@ -32,6 +32,10 @@ class Report:
             if self._per_file[where.file] <= limits.PROBLEMS_PER_FILE:
                 self._problems[problem] = None
 
+    def note(self, error: ModelError) -> None:
+        for problem in error.problems:
+            self.error(problem.where, problem.message)
+
     def is_full(self, file: str) -> bool:
         """Whether more problems in a file would go unlisted, so that looking for them is futile."""
         return self._per_file[file] > limits.PROBLEMS_PER_FILE
@@ -44,8 +48,7 @@ class Report:
         try:
             return read()
         except ModelError as error:
-            for problem in error.problems:
-                self.error(problem.where, problem.message)
+            self.note(error)
             return None
 
     def as_error(self) -> ModelError:

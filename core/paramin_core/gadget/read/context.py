@@ -2,74 +2,23 @@
 
 import math
 import random
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
 from paramin_core import limits
 from paramin_core.errors import ModelError, Where
 from paramin_core.gadget.arithmetic import switches_in
+from paramin_core.gadget.read.names import Names
 from paramin_core.gadget.spec import Fleet, Formula, OtherFood, Stock, Switch, Tagging, Time
 from paramin_core.gadget.text.cursor import Cursor
-from paramin_core.gadget.text.tables import OUTSIDE_RUN, DropRow, Row, Table
+from paramin_core.gadget.text.tables import OUTSIDE_RUN, DropRow, Row, Table, read_each_row
 from paramin_core.text import words
 from paramin_core.text.files import Files
 from paramin_core.text.report import Report
 from paramin_core.text.words import quoted
 
 T = TypeVar("T")
-
-
-class Names:
-    """The things of one kind, by name. None marks a place that this kind may not refer to."""
-
-    def __init__(
-        self,
-        kind: str,
-        names: Sequence[str | None],
-        complete: bool = True,
-        excluded: Mapping[str, str] = {},
-    ) -> None:
-        self.kind = kind
-        self.names = names
-        self.complete = complete  # if some file was unreadable, an unknown name proves nothing
-        self.excluded = excluded  # why some names that the model has may not be used here
-        self.index = {name.lower(): at for at, name in enumerate(names) if name is not None}
-
-    def of(self, indices: Iterable[int]) -> tuple[str, ...]:
-        return tuple(self.names[index] or "" for index in indices)
-
-    def unknown(self, name: str) -> str:
-        known = [name for name in self.names if name is not None]
-        missing = f"there is no {self.kind} named {quoted(name)}"
-        return self.excluded.get(name.lower()) or missing + words.suggestion(name, known)
-
-    def take(self, cursor: Cursor) -> int | None:
-        name = cursor.word(f"the name of a {self.kind}")
-        found = self.index.get(name.lower())
-        if found is None and self.complete:
-            cursor.report.error(cursor.last, self.unknown(name))
-        return found
-
-    def take_one(self, cursor: Cursor) -> int:
-        found = self.take(cursor)
-        if found is None:
-            raise ModelError([])
-        return found
-
-    def take_list(self, cursor: Cursor, *until: str) -> tuple[int, ...]:
-        """At least one name, and none twice."""
-        if not cursor.before(*until, known=self.index):
-            cursor.fail(f"the name of a {self.kind}")
-        found: dict[int, None] = {}
-        while cursor.before(*until, known=self.index):
-            name, index = cursor.peek(), self.take(cursor)
-            if index in found:
-                cursor.report.error(cursor.last, f"{quoted(name)} is named twice")
-            elif index is not None:
-                found[index] = None
-            elif cursor.report.is_full(cursor.source.name):
-                raise ModelError([])
-        return tuple(found)
+Cell = TypeVar("Cell")
 
 
 class Context:
@@ -133,6 +82,24 @@ class Context:
             parent.fail("the name of a file")
         return self.report.attempt(lambda: read(self.open(parent)))
 
+    def read_rows(
+        self, parent: Cursor, columns: Sequence[str], owner: str, read: Callable[[Row], T]
+    ) -> list[T] | None:
+        """The rows that are kept, of the table that the next word names."""
+        return self.read_file(parent, lambda file: read_each_row(file, columns, owner, read))
+
+    def last_of_each(self, rows: Iterable[tuple[Cell, T, Where]] | None) -> dict[Cell, T]:
+        """Each row is a cell, its value and its place. A later row replaces an earlier one."""
+        cells: dict[Cell, T] = {}
+        repeats = []
+        for cell, value, where in rows or ():
+            if cell in cells:
+                repeats.append(where)
+            cells[cell] = value
+        if repeats:
+            self.report.warn(repeats[0], "dropped-rows", words.repeated_rows(len(repeats)))
+        return cells
+
     def step_of(self, row: Row) -> int:
         step = self.time.index(row.whole("year"), row.whole("step"))
         if step is None:
@@ -145,10 +112,6 @@ class Context:
             raise DropRow("the area is not among its 'livesonareas'")
         return area
 
-    def warn_of_repeats(self, repeats: Sequence[Where]) -> None:
-        if repeats:
-            self.report.warn(repeats[0], "dropped-rows", words.repeated_rows(len(repeats)))
-
     def known_areas(self, numbers: Iterable[int], where: Where) -> list[int]:
         """Gadget only warns of an unknown area, which then takes no part."""
         found = []
@@ -159,6 +122,13 @@ class Context:
                 message = f"area {number} is not in the area file, and is left out"
                 self.report.warn(where, "ignored", message)
         return found
+
+
+def area_numbers(cursor: Cursor, least: int | None = None) -> list[int]:
+    numbers = cursor.wholes("an area", least)
+    if not numbers:
+        cursor.fail("the number of an area")
+    return numbers
 
 
 def check_size(where: Where, what: str, **extents: int) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from paramin_core import limits
 from paramin_core.errors import ModelError, Notice, Where
 from paramin_core.gadget.read import values
-from paramin_core.gadget.read.context import Context
+from paramin_core.gadget.read.context import Context, area_numbers
 from paramin_core.gadget.spec import Areas, Time
 from paramin_core.gadget.spec.frame import Floats, Indices
 from paramin_core.gadget.text.cursor import Cursor
@@ -46,9 +46,7 @@ def read_time(cursor: Cursor) -> Time:
 def read_areas(context: Context, cursor: Cursor) -> tuple[Areas, list[Notice]]:
     """Also returns the notices that matter only if some stock depends on temperature."""
     where = cursor.where
-    numbers = cursor.expect("areas").wholes("an area", 0)
-    if not numbers:
-        cursor.fail("the number of an area")
+    numbers = area_numbers(cursor.expect("areas"), least=0)
     if len(set(numbers)) < len(numbers):
         raise ModelError.at(where, "an area is listed twice")
     if len(numbers) > limits.AREAS:

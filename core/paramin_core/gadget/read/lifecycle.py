@@ -1,8 +1,8 @@
 """The processes that send fish to other stocks: maturity, transition, spawning and straying."""
 
 from paramin_core.gadget.read import values
-from paramin_core.gadget.read.body import Body
 from paramin_core.gadget.read.context import Context
+from paramin_core.gadget.read.stock_head import StockHead
 from paramin_core.gadget.spec import Maturity, Spawning, Straying, Target, Transition, Variable
 from paramin_core.gadget.spec.functions import MATURITIES, RECRUITMENTS
 from paramin_core.gadget.text.cursor import Cursor
@@ -11,12 +11,12 @@ from paramin_core.text.words import quoted
 _MATURITY_ALIASES = {"newconstant": "constant", "newconstantweight": "constantweight"}
 
 
-def read_maturity(context: Context, cursor: Cursor, body: Body) -> Maturity | None:
+def read_maturity(context: Context, cursor: Cursor, stock: StockHead) -> Maturity | None:
     name = cursor.expect("maturityfunction").choice(
         "maturity function", MATURITIES, _MATURITY_ALIASES
     )
     if name == "constantweight":
-        body.need_weights(context, body.grid, cursor.last)
+        stock.need_weights(context, stock.grid, cursor.last)
     cursor.expect("maturityfile")
     return context.read_file(cursor, lambda file: _maturity_file(context, file, name))
 
@@ -28,14 +28,14 @@ def read_transition(context: Context, cursor: Cursor) -> Transition:
     return Transition(targets, step, where)
 
 
-def read_spawning(context: Context, cursor: Cursor, body: Body) -> Spawning | None:
+def read_spawning(context: Context, cursor: Cursor, stock: StockHead) -> Spawning | None:
     cursor.expect("spawnfile")
-    return context.read_file(cursor, lambda file: _spawn_file(context, file, body))
+    return context.read_file(cursor, lambda file: _spawn_file(context, file, stock))
 
 
-def read_straying(context: Context, cursor: Cursor, body: Body) -> Straying | None:
+def read_straying(context: Context, cursor: Cursor, stock: StockHead) -> Straying | None:
     cursor.expect("strayfile")
-    return context.read_file(cursor, lambda file: _stray_file(context, file, body))
+    return context.read_file(cursor, lambda file: _stray_file(context, file, stock))
 
 
 def _maturity_file(context: Context, cursor: Cursor, name: str) -> Maturity:
@@ -58,10 +58,10 @@ def _maturity_file(context: Context, cursor: Cursor, name: str) -> Maturity:
     return Maturity(name, targets, parameters, steps, where)
 
 
-def _spawn_file(context: Context, cursor: Cursor, body: Body) -> Spawning:
+def _spawn_file(context: Context, cursor: Cursor, stock: StockHead) -> Spawning:
     where, time = cursor.where, context.time
     steps = _steps(context, cursor, "spawnsteps", "spawnstep")
-    areas = _areas(context, cursor.expect("spawnareas", "spawnarea"), body)
+    areas = _areas(context, cursor.expect("spawnareas", "spawnarea"), stock)
     first_year, last_year = time.first_year, time.last_year
     if cursor.accept("firstspawnyear"):
         first_year = cursor.whole("'firstspawnyear'", least=time.first_year)
@@ -97,10 +97,10 @@ def _spawn_file(context: Context, cursor: Cursor, body: Body) -> Spawning:
     )
 
 
-def _stray_file(context: Context, cursor: Cursor, body: Body) -> Straying:
+def _stray_file(context: Context, cursor: Cursor, stock: StockHead) -> Straying:
     where = cursor.where
     steps = _steps(context, cursor, "straysteps", "straystep")
-    areas = _areas(context, cursor.expect("strayareas", "strayarea"), body)
+    areas = _areas(context, cursor.expect("strayareas", "strayarea"), stock)
     targets = _targets(context, cursor.expect("straystocksandratios"), "proportionfunction")
     proportion = values.selection(context, cursor, "proportionfunction")
     cursor.finish()
@@ -114,12 +114,12 @@ def _steps(context: Context, cursor: Cursor, *keywords: str) -> tuple[int, ...]:
     return tuple(steps)
 
 
-def _areas(context: Context, cursor: Cursor, body: Body) -> tuple[int, ...]:
+def _areas(context: Context, cursor: Cursor, stock: StockHead) -> tuple[int, ...]:
     areas = context.known_areas(dict.fromkeys(cursor.wholes("an area")), cursor.last)
-    if not set(areas) <= set(body.areas):
-        message = f"{body.title} does not live on all of these areas; the others are left out"
+    if not set(areas) <= set(stock.areas):
+        message = f"{stock.title} does not live on all of these areas; the others are left out"
         context.report.warn(cursor.last, "ignored", message)
-    return tuple(area for area in areas if area in body.areas)
+    return tuple(area for area in areas if area in stock.areas)
 
 
 def _targets(context: Context, cursor: Cursor, *until: str) -> tuple[Target, ...]:

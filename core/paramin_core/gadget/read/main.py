@@ -9,8 +9,9 @@ from typing import TypeVar
 
 from paramin_core import limits
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.read import links, names
+from paramin_core.gadget.read import declarations, links
 from paramin_core.gadget.read.context import Context, needed
+from paramin_core.gadget.read.declarations import Sections
 from paramin_core.gadget.read.frame import read_areas, read_time
 from paramin_core.gadget.read.likelihoods import read_component
 from paramin_core.gadget.read.predation import read_fleet, read_other_food
@@ -36,12 +37,12 @@ class UnreadableModel(ModelError):
 class _MainFile:
     time: Cursor | None
     areas: Cursor | None
-    printers: names.Sections
-    stocks: names.Sections
-    tags: names.Sections
-    other_food: names.Sections
-    fleets: names.Sections
-    components: names.Sections
+    printers: Sections
+    stocks: Sections
+    tags: Sections
+    other_food: Sections
+    fleets: Sections
+    components: Sections
 
 
 def read_model(
@@ -87,13 +88,13 @@ def _read(context: Context, main_name: str, with_printers: bool) -> ModelSpec:
     main = _main_file(context, cursor, with_printers)
     context.time = read_time(needed(main.time))
     areas, temperature_notices = read_areas(context, needed(main.areas))
-    names.declare_population(context, main.stocks, main.other_food, main.fleets)
-    context.tag_names = names.declare(
+    declarations.declare_population(context, main.stocks, main.other_food, main.fleets)
+    context.tag_names = declarations.declare(
         context, "tagging experiment", main.tags, limits.TAGGING_EXPERIMENTS
     )
-    context.component_names = names.declare(context, "likelihood component", main.components)
+    context.component_names = declarations.declare(context, "likelihood component", main.components)
 
-    def read_all(read: Callable[[Context, Cursor], T], sections: names.Sections) -> list[T | None]:
+    def read_all(read: Callable[[Context, Cursor], T], sections: Sections) -> list[T | None]:
         return [report.attempt(partial(read, context, at)) if at else None for at in sections]
 
     context.stocks = read_all(read_stock, main.stocks)
@@ -143,7 +144,7 @@ def _main_file(context: Context, cursor: Cursor, with_printers: bool) -> _MainFi
                 raise ModelError([])
         return found
 
-    def optional(heading: str, keyword: str, old: str = "[component]") -> names.Sections:
+    def optional(heading: str, keyword: str, old: str = "[component]") -> Sections:
         cursor.expect(heading)
         if cursor.done or cursor.peek().startswith("["):
             return []
@@ -172,7 +173,7 @@ def _main_file(context: Context, cursor: Cursor, with_printers: bool) -> _MainFi
     return _MainFile(time, areas, printers, stocks, tags, other_food, fleets, components)
 
 
-def _components(files: Sequence[Cursor | None], old: str = "[component]") -> names.Sections:
+def _components(files: Sequence[Cursor | None], old: str = "[component]") -> Sections:
     sections: list[Cursor | None] = []
     for file in files:
         if file is None or not file.peek().startswith("["):

@@ -7,8 +7,8 @@ import numpy as np
 from paramin_core.errors import ModelError, Where
 from paramin_core.gadget.arithmetic import evaluate, is_zero, switches_in
 from paramin_core.gadget.read import values
-from paramin_core.gadget.read.body import Body
 from paramin_core.gadget.read.context import Context, check_size, needed
+from paramin_core.gadget.read.stock_head import StockHead
 from paramin_core.gadget.spec import (
     Constant,
     DiffusionMigration,
@@ -28,17 +28,17 @@ _Schedule = dict[int, tuple[str, Where]]  # step -> the name of its matrix
 
 
 def read_migration(
-    context: Context, cursor: Cursor, body: Body
+    context: Context, cursor: Cursor, stock: StockHead
 ) -> MatrixMigration | DiffusionMigration:
     where = cursor.where
     if cursor.accept("diffusion"):
-        return _diffusion(context, cursor, body, where)
+        return _diffusion(context, cursor, stock, where)
     cursor.expect("yearstepfile")
-    named = context.read_file(cursor, lambda file: _schedule(context, file, body))
+    named = context.read_file(cursor, lambda file: _schedule(context, file, stock))
     by_ratios = cursor.choice("kind of file", ("definematrices", "defineratios")) == "defineratios"
     used = {name.lower() for name, _ in (named or {}).values()}
     file = context.open(cursor)
-    defined = _matrices(context, file, body, used, by_ratios)
+    defined = _matrices(context, file, stock, used, by_ratios)
     matrices = tuple(matrix for key, matrix in defined.items() if matrix and key in used)
     position = {matrix.name.lower(): index for index, matrix in enumerate(matrices)}
     schedule = np.full(context.time.step_count, -1, dtype=np.int64)
@@ -52,25 +52,19 @@ def read_migration(
     return MatrixMigration(matrices, schedule, where)
 
 
-def _schedule(context: Context, cursor: Cursor, body: Body) -> _Schedule:
+def _schedule(context: Context, cursor: Cursor, stock: StockHead) -> _Schedule:
     table = Table(cursor.source, context.report, ("year", "step", "matrix"))
     steps, names = table.steps(context.time).tolist(), table.words("matrix")
-    report_dropped(context.report, body.title, table.dropped)
-    schedule: _Schedule = {}
-    repeats = []
-    for row in np.flatnonzero(table.kept).tolist():
-        if steps[row] in schedule:
-            repeats.append(table.place(row))
-        schedule[steps[row]] = names[row], table.place(row)
-    context.warn_of_repeats(repeats)
-    return schedule
+    report_dropped(context.report, stock.title, table.dropped)
+    places = {row: table.place(row) for row in np.flatnonzero(table.kept).tolist()}
+    return context.last_of_each((steps[row], (names[row], at), at) for row, at in places.items())
 
 
 def _matrices(
-    context: Context, cursor: Cursor, body: Body, used: set[str], by_ratios: bool
+    context: Context, cursor: Cursor, stock: StockHead, used: set[str], by_ratios: bool
 ) -> dict[str, MigrationMatrix | None]:
     defined: dict[str, MigrationMatrix | None] = {}
-    areas = len(body.areas)
+    areas = len(stock.areas)
     check_size(cursor.where, "migration", matrices=len(used), origins=areas, destinations=areas)
 
     def read(section: Cursor) -> None:
@@ -82,7 +76,7 @@ def _matrices(
             if used:
                 context.report.warn(where, "ignored", f"no step uses the matrix {quoted(name)}")
             return
-        entries = (_from_ratios if by_ratios else _in_full)(context, section, body)
+        entries = (_from_ratios if by_ratios else _in_full)(context, section, stock)
         context.use(entry for row in entries for entry in row)
         defined[name.lower()] = MigrationMatrix(name, tuple(map(tuple, entries)), where)
 
@@ -91,8 +85,8 @@ def _matrices(
     return defined
 
 
-def _in_full(context: Context, cursor: Cursor, body: Body) -> list[list[Formula]]:
-    areas = range(len(body.areas))
+def _in_full(context: Context, cursor: Cursor, stock: StockHead) -> list[list[Formula]]:
+    areas = range(len(stock.areas))
     if cursor.done:
         return [[values.ONE if row == column else values.ZERO for column in areas] for row in areas]
     what = f"an entry of a {len(areas)} by {len(areas)} matrix"
@@ -101,14 +95,11 @@ def _in_full(context: Context, cursor: Cursor, body: Body) -> list[list[Formula]
     return entries
 
 
-def _from_ratios(context: Context, cursor: Cursor, body: Body) -> list[list[Formula]]:
-    where, count = cursor.last, len(body.areas)
+def _from_ratios(context: Context, cursor: Cursor, stock: StockHead) -> list[list[Formula]]:
+    where, count = cursor.last, len(stock.areas)
 
     def own_area(what: str) -> int:
-        number = cursor.whole(what)
-        if context.area_index.get(number) not in body.areas:
-            raise ModelError.at(cursor.last, f"{body.title} does not live on area {number}")
-        return body.areas.index(context.area_index[number])
+        return stock.areas.index(stock.take_area(context, cursor, what))
 
     columns: list[list[Formula]] = [[values.ZERO] * count for _ in range(count)]
     rows_given = [0] * count
@@ -126,7 +117,7 @@ def _from_ratios(context: Context, cursor: Cursor, body: Body) -> list[list[Form
         rows_given[origin] += 1
     for origin, column in enumerate(columns):
         if not _complete(column, origin, rows_given[origin]):
-            number = list(context.area_index)[body.areas[origin]]
+            number = list(context.area_index)[stock.areas[origin]]
             message = f"the ratios from area {number} leave it unclear where the other fish go"
             context.report.error(where, message)
     return [list(row) for row in zip(*columns, strict=True)]
@@ -149,7 +140,9 @@ def _complete(column: list[Formula], origin: int, rows_given: int) -> bool:
     return True
 
 
-def _diffusion(context: Context, cursor: Cursor, body: Body, where: Where) -> DiffusionMigration:
+def _diffusion(
+    context: Context, cursor: Cursor, stock: StockHead, where: Where
+) -> DiffusionMigration:
     diffusion = values.variable(context, cursor, "'diffusion'")
     drift_x = values.variable(context, cursor.expect("driftx"), "'driftx'")
     drift_y = values.variable(context, cursor.expect("drifty"), "'drifty'")
@@ -158,11 +151,11 @@ def _diffusion(context: Context, cursor: Cursor, body: Body, where: Where) -> Di
         message = "Gadget never gives a switch in 'lambda' a new value, and nor does Paramin"
         context.report.warn(cursor.last, "gadget-bug", message)
     file = context.open(cursor.expect("areadefinition"))
-    read = partial(_region, context, body)
+    read = partial(_region, context, stock)
     found = [context.report.attempt(partial(read, section)) for section in file.sections("[area]")]
     regions = tuple(map(needed, found))
-    if sorted(region.area for region in regions) != sorted(body.areas):
-        message = f"{file.source.name} must define each area of {body.title} exactly once"
+    if sorted(region.area for region in regions) != sorted(stock.areas):
+        message = f"{file.source.name} must define each area of {stock.title} exactly once"
         raise ModelError.at(cursor.last, message)
     rectangles = sum(len(region.rectangles) for region in regions)
     check_size(cursor.last, "diffusion", rectangles=rectangles, destinations=rectangles)
@@ -170,15 +163,13 @@ def _diffusion(context: Context, cursor: Cursor, body: Body, where: Where) -> Di
     return DiffusionMigration(diffusion, drift_x, drift_y, constant, regions, where)
 
 
-def _region(context: Context, body: Body, cursor: Cursor) -> Region:
+def _region(context: Context, stock: StockHead, cursor: Cursor) -> Region:
     where = cursor.where
     cursor.expect("name").word("the name of the area")
-    number = cursor.whole_after("number")
-    if context.area_index.get(number) not in body.areas:
-        raise ModelError.at(cursor.last, f"{body.title} does not live on area {number}")
+    area = stock.take_area(context, cursor.expect("number"), "'number'")
     rectangles = _rectangles(context.open(cursor.expect("rectangles")))
     cursor.finish()
-    return Region(context.area_index[number], rectangles, where)
+    return Region(area, rectangles, where)
 
 
 def _rectangles(cursor: Cursor) -> Floats:

@@ -1,67 +1,61 @@
-"""A first look at the files for the names in them, since a stock may refer to a later one."""
+"""Looking up the name of a stock, a fleet or the like."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from paramin_core import limits
-from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.read.context import Context, Names
+from paramin_core.errors import ModelError
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.text import words
 from paramin_core.text.words import quoted
 
-Sections = Sequence[Cursor | None]  # None stands for a file that could not be read
 
+class Names:
+    """The things of one kind, by name. None marks a place that this kind may not refer to."""
 
-def declare(context: Context, kind: str, sections: Sections, limit: int = limits.ENTITIES) -> Names:
-    """Each section starts with a keyword and a name."""
-    seen: dict[str, Where] = {}
-    for count, section in enumerate(filter(None, sections), 1):
-        name = section.peek(1)
-        if count > limit:
-            raise ModelError.at(section.where, f"a model may have at most {limit:,} {kind}s")
-        if name.lower() in seen:
-            message = f"there is already a {kind} named {quoted(name)}, at {seen[name.lower()]}"
-            context.report.error(section.where, message)
-        seen.setdefault(name.lower(), section.where)
-    names = [section.peek(1) if section else None for section in sections]
-    return Names(kind, names, complete=all(names))
+    def __init__(
+        self,
+        kind: str,
+        names: Sequence[str | None],
+        complete: bool = True,
+        excluded: Mapping[str, str] = {},
+    ) -> None:
+        self.kind = kind
+        self.names = names
+        self.complete = complete  # if some file was unreadable, an unknown name proves nothing
+        self.excluded = excluded  # why some names that the model has may not be used here
+        self.index = {name.lower(): at for at, name in enumerate(names) if name is not None}
 
+    def of(self, indices: Iterable[int]) -> tuple[str, ...]:
+        return tuple(self.names[index] or "" for index in indices)
 
-def declare_population(
-    context: Context, stocks: Sections, other_food: Sections, fleets: Sections
-) -> None:
-    context.stock_names = every = declare(context, "stock", stocks)
-    context.fleet_names = declare(context, "fleet", fleets)
-    food = declare(context, "food", other_food)
-    eaten = _flagged(every, stocks, "iseaten")
-    eating = _flagged(every, stocks, "doeseat")
-    context.eaten_stock_names = eaten
-    context.eating_stock_names = eating
-    context.prey_names = _joined(context, "prey", eaten, food, other_food)
-    context.predator_names = _joined(context, "predator", eating, context.fleet_names, fleets)
+    def unknown(self, name: str) -> str:
+        known = [name for name in self.names if name is not None]
+        missing = f"there is no {self.kind} named {quoted(name)}"
+        return self.excluded.get(name.lower()) or missing + words.suggestion(name, known)
 
+    def take(self, cursor: Cursor) -> int | None:
+        name = cursor.word(f"the name of a {self.kind}")
+        found = self.index.get(name.lower())
+        if found is None and self.complete:
+            cursor.report.error(cursor.last, self.unknown(name))
+        return found
 
-def _flagged(every: Names, stocks: Sections, keyword: str) -> Names:
-    def is_on(stock: Cursor | None) -> bool:
-        ahead = stock.copy() if stock else None
-        return not (ahead and ahead.skip_to(keyword) and words.number(ahead.peek(1)) == 0)
+    def take_one(self, cursor: Cursor) -> int:
+        found = self.take(cursor)
+        if found is None:
+            raise ModelError([])
+        return found
 
-    pairs = list(zip(every.names, map(is_on, stocks), strict=True))
-    names = [name if on else None for name, on in pairs]
-    excluded = {
-        name.lower(): f"the stock {quoted(name)} has '{keyword} 0'"
-        for name, on in pairs
-        if name and not on
-    }
-    return Names("stock", names, every.complete, excluded)
-
-
-def _joined(context: Context, kind: str, stocks: Names, others: Names, at: Sections) -> Names:
-    for name, section in zip(others.names, at, strict=True):
-        if name and section and name.lower() in stocks.index:
-            message = (
-                f"a stock is also named {quoted(name)}, so as a {kind} the name means this one"
-            )
-            context.report.warn(section.where, "ignored", message)
-    complete = stocks.complete and others.complete
-    return Names(kind, [*stocks.names, *others.names], complete, stocks.excluded)
+    def take_list(self, cursor: Cursor, *until: str) -> tuple[int, ...]:
+        """At least one name, and none twice."""
+        if not cursor.before(*until, known=self.index):
+            cursor.fail(f"the name of a {self.kind}")
+        found: dict[int, None] = {}
+        while cursor.before(*until, known=self.index):
+            name, index = cursor.peek(), self.take(cursor)
+            if index in found:
+                cursor.report.error(cursor.last, f"{quoted(name)} is named twice")
+            elif index is not None:
+                found[index] = None
+            elif cursor.report.is_full(cursor.source.name):
+                raise ModelError([])
+        return tuple(found)

@@ -6,8 +6,9 @@ from itertools import pairwise
 from paramin_core.errors import Where
 from paramin_core.gadget import grids
 from paramin_core.gadget.read import values
-from paramin_core.gadget.read.context import Context, Names
+from paramin_core.gadget.read.context import Context, area_numbers
 from paramin_core.gadget.read.groups import length_file
+from paramin_core.gadget.read.names import Names
 from paramin_core.gadget.spec import (
     Fleet,
     Formula,
@@ -93,9 +94,7 @@ def read_other_food(context: Context, cursor: Cursor) -> OtherFood:
 
 
 def _own_areas(context: Context, cursor: Cursor) -> tuple[int, ...]:
-    numbers = cursor.expect("livesonareas").wholes("an area")
-    if not numbers:
-        cursor.fail("the number of an area")
+    numbers = area_numbers(cursor.expect("livesonareas"))
     return tuple(context.known_areas(dict.fromkeys(numbers), cursor.last))
 
 
@@ -187,27 +186,23 @@ def _quota(context: Context, cursor: Cursor, listed: dict[str, _Listed]) -> Quot
 def _amounts(
     context: Context, cursor: Cursor, name: str, areas: tuple[int, ...], others: Names
 ) -> Amounts:
-    amounts: dict[tuple[int, int], Formula] = {}
-    repeats: list[Where] = []
-
-    def read_row(row: Row) -> None:
+    def read_row(row: Row) -> tuple[tuple[int, int], Formula, Where] | None:
         named = row.cells["name"]
         if named.lower() != name.lower():
             if named.lower() in others.index:
-                return  # one file often serves several fleets
+                return None  # one file often serves several fleets
             raise DropRow(f"the name is {quoted(named)}")
         cell = context.step_of(row), context.area_of(row, areas)
-        if cell in amounts:
-            repeats.append(row.where)
-        amounts[cell] = values.cell_formula(context, row, "amount")
+        return cell, values.cell_formula(context, row, "amount"), row.where
 
-    def read(file: Cursor) -> None:
-        read_each_row(file, ("year", "step", "area", "name", "amount"), quoted(name), read_row)
-        if not amounts:
+    def read(file: Cursor) -> Amounts:
+        columns = ("year", "step", "area", "name", "amount")
+        rows = read_each_row(file, columns, quoted(name), read_row)
+        if not any(rows):
             message = f"{file.source.name} has no amounts for {quoted(name)}"
             context.report.warn(cursor.last, "data", message)
+        return context.last_of_each(filter(None, rows))
 
-    context.read_file(cursor, read)
-    context.warn_of_repeats(repeats)
+    amounts = context.read_file(cursor, read) or {}
     context.use(amounts[cell] for cell in sorted(amounts, key=lambda c: (c[0], areas.index(c[1]))))
     return amounts

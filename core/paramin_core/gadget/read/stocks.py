@@ -3,15 +3,12 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from paramin_core import limits
 from paramin_core.errors import ModelError
-from paramin_core.gadget import grids
 from paramin_core.gadget.read import cohorts, lifecycle, predation, values
-from paramin_core.gadget.read.body import Body
-from paramin_core.gadget.read.context import Context, check_size, needed
-from paramin_core.gadget.read.groups import length_file
+from paramin_core.gadget.read.context import Context, needed
 from paramin_core.gadget.read.growth import read_growth
 from paramin_core.gadget.read.migration import read_migration
+from paramin_core.gadget.read.stock_head import StockHead, read_head
 from paramin_core.gadget.spec import Function, Stock, Variable
 from paramin_core.gadget.text.cursor import Cursor
 from paramin_core.text.words import quoted
@@ -19,7 +16,9 @@ from paramin_core.text.words import quoted
 T = TypeVar("T")
 
 
-class _Sections:
+class _SectionReader:
+    """Reads one section after another, and finds the next keyword again after a failure."""
+
     def __init__(self, cursor: Cursor) -> None:
         self.cursor = cursor
         self.lost = False  # the last section failed, so the cursor is somewhere inside it
@@ -49,41 +48,41 @@ class _Sections:
 
 def read_stock(context: Context, cursor: Cursor) -> Stock:
     where = cursor.where
-    body = _body(context, cursor)
-    sections = _Sections(cursor)
+    head = read_head(context, cursor)
+    sections = _SectionReader(cursor)
     flagged = sections.if_flagged
-    growth = flagged("doesgrow", lambda: read_growth(context, cursor, body))
-    mortality = sections.always("naturalmortality", lambda: _mortality(context, cursor, body))
-    prey = flagged("iseaten", lambda: predation.stock_prey(context, cursor, body.grid))
+    growth = flagged("doesgrow", lambda: read_growth(context, cursor, head))
+    mortality = sections.always("naturalmortality", lambda: _mortality(context, cursor, head))
+    prey = flagged("iseaten", lambda: predation.stock_prey(context, cursor, head.grid))
     predator = flagged("doeseat", lambda: predation.stock_predator(context, cursor))
     initial = sections.always(
-        "initialconditions", lambda: cohorts.read_initial(context, cursor, body)
+        "initialconditions", lambda: cohorts.read_initial(context, cursor, head)
     )
-    migration = flagged("doesmigrate", lambda: read_migration(context, cursor, body))
-    maturity = flagged("doesmature", lambda: lifecycle.read_maturity(context, cursor, body))
+    migration = flagged("doesmigrate", lambda: read_migration(context, cursor, head))
+    maturity = flagged("doesmature", lambda: lifecycle.read_maturity(context, cursor, head))
     if maturity and not growth and sections.intact:
         context.report.error(
             cursor.last, "fish mature as they grow, so maturity needs 'doesgrow 1'"
         )
     transition = flagged("doesmove", lambda: lifecycle.read_transition(context, cursor))
-    renewal = flagged("doesrenew", lambda: cohorts.read_renewal(context, cursor, body))
-    spawning = flagged("doesspawn", lambda: lifecycle.read_spawning(context, cursor, body))
+    renewal = flagged("doesrenew", lambda: cohorts.read_renewal(context, cursor, head))
+    spawning = flagged("doesspawn", lambda: lifecycle.read_spawning(context, cursor, head))
     straying = None
     if not cursor.done:
-        straying = flagged("doesstray", lambda: lifecycle.read_straying(context, cursor, body))
+        straying = flagged("doesstray", lambda: lifecycle.read_straying(context, cursor, head))
     if not sections.intact:
         raise ModelError([])
     if not cursor.done:
         message = f"the stock ends before {quoted(cursor.peek())}; the rest has no effect"
         context.report.warn(cursor.where, "ignored", message)
     return Stock(
-        name=body.name,
-        areas=body.areas,
-        min_age=body.ages[0],
-        max_age=body.ages[-1],
-        grid=body.grid,
-        growth_grid=body.growth_grid,
-        reference_weights=body.reference_weights,
+        name=head.name,
+        areas=head.areas,
+        min_age=head.ages[0],
+        max_age=head.ages[-1],
+        grid=head.grid,
+        growth_grid=head.growth_grid,
+        reference_weights=head.reference_weights,
         growth=growth,
         natural_mortality=needed(mortality),
         prey=prey,
@@ -99,36 +98,9 @@ def read_stock(context: Context, cursor: Cursor) -> Stock:
     )
 
 
-def _body(context: Context, cursor: Cursor) -> Body:
-    name = cursor.expect("stockname").word("the name of the stock")
-    areas = _areas(context, cursor.expect("livesonareas"))
-    youngest = cursor.whole_after("minage", 0, limits.AGE)
-    ages = range(youngest, cursor.whole_after("maxage", youngest, limits.AGE) + 1)
-    minimum, where = cursor.number_after("minlength"), cursor.last
-    maximum, dl = cursor.number_after("maxlength"), cursor.number_after("dl")
-    made = context.report.attempt(lambda: grids.even_grid(minimum, maximum, dl, where))
-    grid = made or grids.UNREAD_GRID
-    check_size(where, "the stock", areas=len(areas), ages=len(ages), lengths=len(grid))
-    weight_file = cursor.expect("refweightfile").copy()
-    cursor.word("the name of a file")
-    growth_grid = length_file(context, cursor.expect("growthandeatlengths"))
-    grids.require_cover(context.report, grid, growth_grid, cursor.last)
-    return Body(name, areas, ages, grid, growth_grid, weight_file)
-
-
-def _areas(context: Context, cursor: Cursor) -> tuple[int, ...]:
-    numbers = cursor.wholes("an area")
-    if not numbers:
-        cursor.fail("the number of an area")
-    if len(set(numbers)) < len(numbers):
-        raise ModelError.at(cursor.last, "an area is listed twice")
-    for number in numbers:
-        if number not in context.area_index:
-            raise ModelError.at(cursor.last, f"area {number} is not in the area file")
-    return tuple(context.area_index[number] for number in numbers)
-
-
-def _mortality(context: Context, cursor: Cursor, body: Body) -> tuple[Variable, ...] | Function:
+def _mortality(
+    context: Context, cursor: Cursor, head: StockHead
+) -> tuple[Variable, ...] | Function:
     if cursor.peek().lower() == "mortalityfunction":
         return values.selection(context, cursor, "mortalityfunction")
-    return values.variables(context, cursor, "'naturalmortality', one per age", len(body.ages))
+    return values.variables(context, cursor, "'naturalmortality', one per age", len(head.ages))

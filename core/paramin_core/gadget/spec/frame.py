@@ -48,6 +48,9 @@ class Time:
         years, steps = divmod(step + self.first_step - 1, self.steps_per_year)
         return self.first_year + years, steps + 1
 
+    def describe(self, step: int) -> str:
+        return "{} step {}".format(*self.date(int(step)))
+
     def dates(self, steps: Indices) -> tuple[Indices, Indices]:
         years, of_year = np.divmod(steps + self.first_step - 1, self.steps_per_year)
         return self.first_year + years, of_year + 1

@@ -41,11 +41,10 @@ class Understocking(Component):
 
 
 @dataclass(frozen=True, eq=False)
-class CatchDistribution(Component):
-    # sumofsquares, stratified, multinomial, pearson, gamma, log, mvn or mvlogistic
+class CatchTable(Component):
+    """What the two components that sort a catch by age and length share."""
+
     function: str
-    sigma: Formula | None  # mvn and mvlogistic
-    lag_parameters: tuple[Formula, ...]  # mvn
     yearly: bool  # already False where Gadget ignores `aggregationlevel`
     overconsumption: bool
     epsilon: float
@@ -54,20 +53,21 @@ class CatchDistribution(Component):
     lengths: LengthGrid
     fleets: tuple[int, ...]
     stocks: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class CatchDistribution(CatchTable):
+    """Scored by sumofsquares, stratified, multinomial, pearson, gamma, log, mvn or mvlogistic."""
+
+    sigma: Formula | None  # mvn and mvlogistic
+    lag_parameters: tuple[Formula, ...]  # mvn
     data: Rows  # age, length; number
 
 
 @dataclass(frozen=True, eq=False)
-class StockDistribution(Component):
-    function: str  # sumofsquares or multinomial
-    yearly: bool
-    overconsumption: bool
-    epsilon: float
-    areas: Groups
-    ages: Groups
-    lengths: LengthGrid
-    fleets: tuple[int, ...]
-    stocks: tuple[int, ...]
+class StockDistribution(CatchTable):
+    """Scored by sumofsquares or multinomial."""
+
     data: Rows  # position in `stocks`, age, length; number
 
 

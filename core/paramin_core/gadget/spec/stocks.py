@@ -188,6 +188,11 @@ class Stock:
     def ages(self) -> range:
         return range(self.min_age, self.max_age + 1)
 
+    @property
+    def moves(self) -> tuple[Transition | Maturity | Straying, ...]:
+        """The processes by which its own fish pass to other stocks."""
+        return tuple(move for move in (self.transition, self.maturity, self.straying) if move)
+
 
 @dataclass(frozen=True, eq=False)
 class Tagging:
@@ -205,6 +210,17 @@ class Tagging:
 def tagged_stocks(stocks: Sequence[Stock | None], tagging: Tagging) -> list[int]:
     """The stock that is tagged, and those that its fish pass to directly."""
     stock = stocks[tagging.stock]
-    processes = (stock.transition, stock.maturity, stock.straying) if stock else ()
-    reached = [target.stock for process in processes if process for target in process.targets]
+    reached = [to.stock for move in stock.moves for to in move.targets] if stock else []
     return list(dict.fromkeys([tagging.stock, *reached]))
+
+
+def linked_stocks(stocks: Sequence[Stock], *, by_birth: bool) -> list[list[int]]:
+    """All stocks, in the groups that fish pass within: by moving, and perhaps by being spawned."""
+    groups = [{index} for index in range(len(stocks))]
+    for index, stock in enumerate(stocks):
+        targets = [target for move in stock.moves for target in move.targets]
+        targets += stock.spawning.targets if by_birth and stock.spawning else ()
+        joined = groups[index].union(*(groups[target.stock] for target in targets))
+        for member in joined:
+            groups[member] = joined
+    return [sorted(group) for index, group in enumerate(groups) if index == min(group)]

@@ -201,6 +201,12 @@ class Cursor:
             depth += word.count("(") - word.count(")")
         return " ".join(self._words[start : self._at])
 
+    def file_for_later(self, keyword: str) -> "Cursor":
+        """Pass over a keyword and a file's name, and return a cursor at that name."""
+        at_name = self.expect(keyword).copy()
+        self.word("the name of a file")
+        return at_name
+
     def line_words(self) -> list[str]:
         """Take the next word and the rest of its line."""
         found = [] if self.done else [self.word("")]

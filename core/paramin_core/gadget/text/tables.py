@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ from paramin_core.text import words
 from paramin_core.text.files import Source
 from paramin_core.text.report import Report
 from paramin_core.text.words import quoted
+
+T = TypeVar("T")
 
 OUTSIDE_RUN = "dated outside the model's time"
 
@@ -194,17 +196,21 @@ class DropRow(Exception):
 
 
 def read_each_row(
-    cursor: Cursor, columns: Sequence[str], owner: str, read: Callable[[Row], None]
-) -> None:
+    cursor: Cursor, columns: Sequence[str], owner: str, read: Callable[[Row], T]
+) -> list[T]:
     """A table whose cells may be formulas. One bad row does not hide the next."""
+    kept: list[T] = []
     dropped: dict[str, Dropped] = {}
     for row in _rows(cursor, columns):
         try:
-            cursor.report.attempt(partial(read, row))
+            kept.append(read(row))
+        except ModelError as error:
+            cursor.report.note(error)
         except DropRow as drop:
             so_far = dropped.get(str(drop), Dropped(str(drop), 0, row.where))
             dropped[str(drop)] = Dropped(so_far.reason, so_far.count + 1, so_far.first)
     report_dropped(cursor.report, owner, list(dropped.values()))
+    return kept
 
 
 def _rows(cursor: Cursor, columns: Sequence[str]) -> Iterator[Row]:

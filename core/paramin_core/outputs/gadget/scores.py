@@ -3,6 +3,7 @@
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
+from paramin_core.gadget.arithmetic import is_zero
 from paramin_core.outputs.cubes import Array
 from paramin_core.outputs.gadget.text import FEW_DIGITS, comments, number_format
 
@@ -37,7 +38,7 @@ _DIGITS = (FEW_DIGITS, 4, 15)
 
 def is_skipped(component: gadget.Component) -> bool:
     """Gadget reports zeros for most components without weight."""
-    return abs(component.weight) < 1e-20 and not isinstance(component, _ALWAYS_COMPUTED)
+    return is_zero(component.weight) and not isinstance(component, _ALWAYS_COMPUTED)
 
 
 def total_score(spec: gadget.ModelSpec, scores: Array) -> float:

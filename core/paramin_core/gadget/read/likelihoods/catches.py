@@ -14,6 +14,7 @@ from paramin_core.gadget.spec import (
     CatchDistribution,
     CatchInKilos,
     CatchStatistics,
+    CatchTable,
     Formula,
     LengthGrid,
     StockDistribution,
@@ -39,72 +40,35 @@ def variance_spellings(functions: tuple[str, ...]) -> dict[str, str]:
 
 
 def catch_distribution(context: Context, cursor: Cursor, head: Head) -> CatchDistribution:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     function = cursor.expect("function").choice("function", _DISTRIBUTIONS)
     sigma: Formula | None = None
     lag = cursor.whole_after("lag", 0, limits.MVN_LAG) if function == "mvn" else 0
     if function in ("mvn", "mvlogistic"):
         sigma = values.formula_after(context, cursor, "sigma")
     lag_parameters = tuple(values.formula_after(context, cursor, "param") for _ in range(lag))
-    yearly, overconsumption, epsilon = _options(cursor, function)
-    areas, ages = common.areas(context, cursor), common.ages(context, cursor)
-    lengths, lengths_at = common.lengths(context, cursor), cursor.last
-    fleets, stocks = common.fleets_and_stocks(context, cursor)
-    common.require_catch_grids(context, stocks, lengths, lengths_at)
+    table, lengths_at = _catch_table(context, cursor, head, function)
     if function == "mvn":
-        check_size(lengths_at, "mvn", rows=len(lengths), columns=len(lengths))
-    labels = {"area": Labels.of(areas), "age": Labels.of(ages), "length": Labels.of(lengths)}
-    return CatchDistribution(
-        **head,
-        function=function,
-        sigma=sigma,
-        lag_parameters=lag_parameters,
-        yearly=yearly,
-        overconsumption=overconsumption,
-        epsilon=epsilon,
-        areas=areas,
-        ages=ages,
-        lengths=lengths,
-        fleets=fleets,
-        stocks=stocks,
-        data=common.read_data(context, head, data_file, "year step area age length number", labels),
-    )
+        check_size(lengths_at, "mvn", rows=len(table.lengths), columns=len(table.lengths))
+    columns = "year step area age length number"
+    data = common.read_data(context, head, data_file, columns, _labels(table))
+    return CatchDistribution(**vars(table), sigma=sigma, lag_parameters=lag_parameters, data=data)
 
 
 def stock_distribution(context: Context, cursor: Cursor, head: Head) -> StockDistribution:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     function = cursor.expect("function").choice(
         "function", ("sumofsquares", "multinomial"), {"stratified": "sumofsquares"}
     )
-    yearly, overconsumption, epsilon = _options(cursor, function)
-    areas, ages = common.areas(context, cursor), common.ages(context, cursor)
-    lengths, lengths_at = common.lengths(context, cursor), cursor.last
-    fleets, stocks = common.fleets_and_stocks(context, cursor)
-    common.require_catch_grids(context, stocks, lengths, lengths_at)
-    labels = {
-        "area": Labels.of(areas),
-        "stock": Labels(context.stock_names.of(stocks), "'stocknames'"),
-        "age": Labels.of(ages),
-        "length": Labels.of(lengths),
-    }
+    table, _ = _catch_table(context, cursor, head, function)
+    labels = _labels(table, stock=Labels(context.stock_names.of(table.stocks), "'stocknames'"))
     columns = "year step area stock age length number"
-    return StockDistribution(
-        **head,
-        function=function,
-        yearly=yearly,
-        overconsumption=overconsumption,
-        epsilon=epsilon,
-        areas=areas,
-        ages=ages,
-        lengths=lengths,
-        fleets=fleets,
-        stocks=stocks,
-        data=common.read_data(context, head, data_file, columns, labels),
-    )
+    data = common.read_data(context, head, data_file, columns, labels)
+    return StockDistribution(**vars(table), data=data)
 
 
 def catch_statistics(context: Context, cursor: Cursor, head: Head) -> CatchStatistics:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     # Gadget knows weightgivenvar only by a misspelling.
     aliases = variance_spellings(_STATISTICS) | {"weiguhtgivenvar": "weightgivenstddev"}
     function = cursor.expect("function").choice("function", _STATISTICS, aliases)
@@ -143,7 +107,7 @@ def catch_statistics(context: Context, cursor: Cursor, head: Head) -> CatchStati
 
 
 def catch_in_kilos(context: Context, cursor: Cursor, head: Head) -> CatchInKilos:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     cursor.expect("function").choice("function", ("sumofsquares",))
     yearly = cursor.option("aggregationlevel", "aggregation_level")
     epsilon = common.epsilon(cursor)
@@ -181,10 +145,35 @@ def joint_prey_grid(context: Context, stocks: tuple[int, ...], where: Where) -> 
     return joint
 
 
-def _options(cursor: Cursor, function: str) -> tuple[bool, bool, float]:
+def _catch_table(
+    context: Context, cursor: Cursor, head: Head, function: str
+) -> tuple[CatchTable, Where]:
+    """Also returns the line that names the length groups."""
     yearly = cursor.option("aggregationlevel", "aggregation_level")
     if yearly and function in _BY_STEP_ONLY:
         message = f"'aggregationlevel' has no effect with {quoted(function)}"
         cursor.report.warn(cursor.last, "ignored", message)
         yearly = False
-    return yearly, cursor.option("overconsumption"), common.epsilon(cursor)
+    overconsumption, epsilon = cursor.option("overconsumption"), common.epsilon(cursor)
+    areas, ages = common.areas(context, cursor), common.ages(context, cursor)
+    lengths, lengths_at = common.lengths(context, cursor), cursor.last
+    fleets, stocks = common.fleets_and_stocks(context, cursor)
+    common.require_catch_grids(context, stocks, lengths, lengths_at)
+    table = CatchTable(
+        **head,
+        function=function,
+        yearly=yearly,
+        overconsumption=overconsumption,
+        epsilon=epsilon,
+        areas=areas,
+        ages=ages,
+        lengths=lengths,
+        fleets=fleets,
+        stocks=stocks,
+    )
+    return table, lengths_at
+
+
+def _labels(table: CatchTable, **before_ages: Labels) -> dict[str, Labels]:
+    ages, lengths = Labels.of(table.ages), Labels.of(table.lengths)
+    return {"area": Labels.of(table.areas), **before_ages, "age": ages, "length": lengths}

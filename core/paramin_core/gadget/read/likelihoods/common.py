@@ -8,6 +8,7 @@ import numpy as np
 
 from paramin_core.errors import Where
 from paramin_core.gadget import grids
+from paramin_core.gadget.arithmetic import TINY
 from paramin_core.gadget.read import links
 from paramin_core.gadget.read.context import Context, check_size
 from paramin_core.gadget.read.groups import age_file, area_file, length_file
@@ -39,18 +40,11 @@ class Labels:
         return cls(groups.labels, groups.where.file)
 
 
-def named_file(cursor: Cursor, keyword: str = "datafile") -> Cursor:
-    """Pass over a file's name, to read the file once its labels are known."""
-    at_name = cursor.expect(keyword).copy()
-    cursor.word("the name of a file")
-    return at_name
-
-
 def epsilon(cursor: Cursor, default: float = 10.0) -> float:
     if not cursor.accept("epsilon", "minimumprobability"):
         return default
     value = cursor.number("'epsilon'")
-    if value < 1e-20:
+    if value < TINY:
         cursor.report.warn(cursor.last, "ignored", f"'epsilon' must be positive: using {default:g}")
         return default
     return value

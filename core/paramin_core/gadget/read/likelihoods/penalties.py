@@ -54,7 +54,7 @@ def migration_penalty(context: Context, cursor: Cursor, head: Head) -> Migration
 
 
 def migration_proportion(context: Context, cursor: Cursor, head: Head) -> MigrationProportion:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     cursor.expect("function").choice("function", ("sumofsquares",))
     biomass = cursor.option("biomass", default=True)
     areas = common.areas(context, cursor)

@@ -19,7 +19,7 @@ from paramin_core.text.words import quoted
 
 
 def recaptures(context: Context, cursor: Cursor, head: Head) -> Recaptures:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     cursor.expect("function").choice("function", ("poisson",))
     areas = common.areas(context, cursor)
     lengths, lengths_at = common.lengths(context, cursor), cursor.last
@@ -40,7 +40,7 @@ def recaptures(context: Context, cursor: Cursor, head: Head) -> Recaptures:
 
 
 def recapture_statistics(context: Context, cursor: Cursor, head: Head) -> RecaptureStatistics:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     function = cursor.expect("function").choice(
         "function", LENGTH_STATISTICS, variance_spellings(LENGTH_STATISTICS)
     )

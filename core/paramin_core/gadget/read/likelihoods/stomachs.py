@@ -19,9 +19,9 @@ _FUNCTIONS = ("scsimple", "scnumbers", "scamounts", "scratios")
 
 def stomach_content(context: Context, cursor: Cursor, head: Head) -> StomachContent:
     function = cursor.expect("function").choice("function", _FUNCTIONS)
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     sampled = function in ("scamounts", "scratios")
-    sample_file = common.named_file(cursor, "numberfile") if sampled else None
+    sample_file = cursor.file_for_later("numberfile") if sampled else None
     epsilon = common.epsilon(cursor)
     areas = common.areas(context, cursor)
     cursor.expect("predatornames", "predators")

@@ -22,7 +22,7 @@ _FITS = {
 
 
 def survey_indices(context: Context, cursor: Cursor, head: Head) -> SurveyIndices:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     kind = cursor.expect("sitype").choice("type of survey index", _INDEX_TYPES, _INDEX_ALIASES)
     biomass = cursor.option("biomass")
     areas = common.areas(context, cursor)
@@ -65,7 +65,7 @@ def survey_indices(context: Context, cursor: Cursor, head: Head) -> SurveyIndice
 
 
 def survey_distribution(context: Context, cursor: Cursor, head: Head) -> SurveyDistribution:
-    data_file = common.named_file(cursor)
+    data_file = cursor.file_for_later("datafile")
     areas = common.areas(context, cursor)
     lengths, lengths_at = common.lengths(context, cursor), cursor.last
     ages = common.ages(context, cursor)
