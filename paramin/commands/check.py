@@ -5,7 +5,7 @@ from pathlib import Path
 
 from paramin.commands.shared.options import add_model_options
 from paramin.display.terminal import say
-from paramin.fisheries.age_objective import review_age_model
+from paramin.fisheries.age_loading import review_age_model
 from paramin.loading.kinds import is_age_model, is_code
 from paramin.loading.models import ModelOptions, first_seed, load_model
 from paramin_core.checks.review import Review, review

@@ -9,8 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from paramin.errors import InputError
-
-DEFAULT_SEED = 1
+from paramin.loading import DEFAULT_SEED
 
 
 @dataclass(frozen=True)

@@ -1,15 +1,15 @@
 """Writes a Gadget example: its files, then data drawn at the true parameters, then weights."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from paramin.examples.observations import draw
-from paramin.examples.recipe import Parameter, Recipe
+from paramin.examples.parameter_files import START, TRUE, rounded, write_parameters
+from paramin.examples.recipe import Recipe
 from paramin.objective import Floats
 from paramin_core.gadget import spec as gadget
-from paramin_core.gadget.parameters import COLUMNS
 from paramin_core.gadget.read import read_model
 from paramin_core.model import Model
 
@@ -28,34 +28,28 @@ def write(
     recipe.weights = _weights(Model(spec), _truth(spec, recipe))
 
     _save(folder, recipe.render() | draws.files)
-    _save(folder, {f"params.{x}": _parameter_file(recipe.parameters, x) for x in ("true", "start")})
+    write_parameters(folder / TRUE, _rows(recipe, "true"))
+    write_parameters(folder / START, _rows(recipe, "start"))
 
 
 def _truth(spec: gadget.ModelSpec, recipe: Recipe) -> Floats:
-    return np.array([_rounded(recipe.parameters[switch.name].true) for switch in spec.switches])
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.4g}")
+    return np.array([rounded(recipe.parameters[switch.name].true) for switch in spec.switches])
 
 
 def _weights(model: Model, truth: Floats) -> dict[str, float]:
     """One over the variance of an observation, as iterative reweighting would estimate it."""
     scores = model.evaluate(truth[np.newaxis])[0]
     return {
-        x.name: _rounded(facts.observations / score)
+        x.name: rounded(facts.observations / score)
         for x, facts, score in zip(model.spec.components, model.facts, scores, strict=True)
         if not facts.is_penalty
     }
 
 
-def _parameter_file(parameters: Mapping[str, Parameter], column: str) -> str:
-    rows = [COLUMNS]
-    for name in sorted(parameters, key=_in_numeric_order):
-        x = parameters[name]
-        value, lower, upper = (f"{_rounded(v):g}" for v in (getattr(x, column), x.lower, x.upper))
-        rows.append((name, value, lower, upper, str(int(x.is_free))))
-    return "".join("\t".join(row) + "\n" for row in rows)
+def _rows(recipe: Recipe, column: str) -> Iterator[tuple[str, float, float, float, bool]]:
+    for name in sorted(recipe.parameters, key=_in_numeric_order):
+        x = recipe.parameters[name]
+        yield name, rounded(getattr(x, column)), rounded(x.lower), rounded(x.upper), x.is_free
 
 
 def _in_numeric_order(name: str) -> list[str]:

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from paramin.errors import InputError
-from paramin.fisheries.age_objective import load_age_objective
+from paramin.examples.parameter_files import TRUE
+from paramin.fisheries.age_loading import load_age_objective
+from paramin.fisheries.age_objective import AgeObjective
+from paramin.fisheries.gadget_objective import GadgetObjective, load_gadget_objective
 from paramin.objective import Floats, weighted_totals
 from paramin_core.gadget.parameters import read_parameters
-from paramin_core.gadget.read import read_model
 from paramin_core.model import Model
-
-TRUE_PARAMETERS = "params.true"
+from paramin_core.outputs import simulate
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,11 @@ class Pair:
 class Recovery:
     parameters: dict[str, Pair]  # the free ones
     biomass: dict[int, Pair]  # of all stocks at the start of each year, in tonnes
-    score: Pair | None
+    score: Pair
 
 
 def compare(folder: Path, estimates: Path) -> Recovery:
-    true, fitted = read_parameters(folder / TRUE_PARAMETERS), read_parameters(estimates)
+    true, fitted = read_parameters(folder / TRUE), read_parameters(estimates)
     if differing := sorted(set(true.names) ^ set(fitted.names)):
         raise InputError(
             f"{estimates} is not a fit of {folder}: only one of them has {differing[0]}"
@@ -44,37 +45,32 @@ def compare(folder: Path, estimates: Path) -> Recovery:
     free = {
         n: pairs[n] for n, is_free in zip(fitted.names, fitted.optimise, strict=True) if is_free
     }
-    if not (folder / "main").exists():
-        outcomes = [_age_outcome(folder, path) for path in (folder / TRUE_PARAMETERS, estimates)]
-    else:
-        model = Model(read_model(folder, printers=False))
-        outcomes = [
-            _outcome(model, read_parameters(path, 0, model.spec.switches).values)
-            for path in (folder / TRUE_PARAMETERS, estimates)
-        ]
-    (true_biomass, true_score), (biomass, score) = outcomes
+    (true_biomass, true_score), (biomass, score) = (
+        _outcome(folder, path) for path in (folder / TRUE, estimates)
+    )
     by_year = {year: Pair(true_biomass[year], biomass[year]) for year in biomass}
     return Recovery(free, by_year, Pair(true_score, score))
 
 
-def _age_outcome(folder: Path, params: Path) -> tuple[dict[int, float], float]:
-    objective = load_age_objective(folder, params)
-    point = objective.parameters.values
+def _outcome(folder: Path, params: Path) -> tuple[dict[int, float], float]:
+    """The biomass by year, and the score."""
+    objective: GadgetObjective | AgeObjective
+    if (folder / "main").exists():
+        objective = load_gadget_objective(folder, params, None, 0)
+        biomass = _gadget_biomass(objective.model, objective.parameters.values)
+    else:
+        objective = load_age_objective(folder, params)
+        tonnes = objective.model.yearly(objective.parameters.values)["biomass"]
+        biomass = dict(zip(objective.years, tonnes.tolist(), strict=True))
+    scores = objective.evaluate(objective.parameters.values[np.newaxis]).scores
     weights = np.array([component.weight for component in objective.components])
-    score = weighted_totals(objective.evaluate(point[np.newaxis]).scores, weights)[0]
-    biomass = objective.model.yearly(point)["biomass"].tolist()
-    return dict(zip(objective.years, biomass, strict=True)), float(score)
+    return biomass, float(weighted_totals(scores, weights)[0])
 
 
-def _outcome(model: Model, point: Floats) -> tuple[dict[int, float], float]:
-    biomass = {}
+def _gadget_biomass(model: Model, point: Floats) -> dict[int, float]:
     # Years before the first observation only let the stock settle, and cannot be recovered.
     sampled = [int(part.steps.min()) for p in model.tables.parts for part in p if len(part.steps)]
     first_year, _ = model.spec.time.date(min(sampled, default=0))
-    for moment in model.walk(point):
-        year, step = model.spec.time.date(moment.step)
-        if moment.at_start and step == 1 and year >= first_year:
-            shoals = model.tables.named.shoals.values()
-            biomass[year] = sum(float(shoal.biomass.sum()) for shoal in shoals) / 1000
-    weights = np.array([component.weight for component in model.spec.components])
-    return biomass, float(weighted_totals(model.scores[np.newaxis], weights)[0])
+    yearly = simulate(model, point, with_fits=False).tables["yearly"]
+    years = range(first_year, model.spec.time.last_year + 1)
+    return {year: float(yearly["biomass"][yearly["year"] == year].sum()) / 1000 for year in years}

@@ -3,12 +3,10 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from paramin.errors import InputError
 from paramin.fisheries.fish_model import (
     BIOMASS,
     FISHING_MORTALITY,
@@ -18,14 +16,10 @@ from paramin.fisheries.fish_model import (
 )
 from paramin.objective import Component, Evaluations, Floats, Parameters
 from paramin_core.age import noise
-from paramin_core.age.data import PENALTY, DataSet, Parameter
+from paramin_core.age.data import PENALTY, DataSet
 from paramin_core.age.model import AgeModel
 from paramin_core.age.outputs import Outputs, simulate
-from paramin_core.age.read import read_age_model
-from paramin_core.checks.review import Review
-from paramin_core.errors import ModelError, Notice, Where
-from paramin_core.gadget.parameters import read_parameters
-from paramin_core.text.words import quoted, suggestion
+from paramin_core.errors import Notice
 
 # The table of weights up to the next table, or the same written as keys.
 _WEIGHTS = re.compile(
@@ -105,76 +99,3 @@ class AgeObjective:
 
     def _with(self, datasets: Iterable[DataSet]) -> "AgeObjective":
         return AgeObjective(self.model.with_data(datasets), self.parameters, self.text)
-
-
-def load_age_objective(
-    folder: Path, params: Path | None = None, main: Path | None = None, seed: int = 1
-) -> AgeObjective:
-    """Without a parameter file, or where it has gaps, the model's own cold start applies."""
-    files = read_age_model(folder, main)
-    inputs = {**files.tables, "the model's TOML file": files.text.encode()}
-    notices = list(files.notices)
-    parameters = files.model.parameters
-    if params is not None:
-        parameters = _from_file(parameters, params, seed, inputs, notices)
-    return AgeObjective(files.model, _as_parameters(parameters), files.text, inputs, notices)
-
-
-def review_age_model(folder: Path, main: Path | None, params: Path | None, seed: int) -> Review:
-    """Reading stops at the first error. With a parameter file, the model is also run."""
-    try:
-        objective = load_age_objective(folder, params, main, seed)
-    except ModelError as error:
-        return Review(error.problems, error.notices, was_run=False)
-    notices, where = objective.notices, Where(str(params))
-    scores = objective.evaluate(objective.parameters.values[np.newaxis]).scores[0] if params else ()
-    for data, score in zip(objective.datasets, scores, strict=False):
-        if score == np.inf:
-            notices.append(Notice(where, f"{data.name!r} has no finite score here", "population"))
-        elif data.name == "understocking" and score > 0:
-            notices.append(Notice(where, "the stock is too small for its landings", "population"))
-    return Review((), tuple(notices), was_run=params is not None)
-
-
-def _as_parameters(parameters: Sequence[Parameter]) -> Parameters:
-    values, lower, upper = np.array([(p.value, p.lower, p.upper) for p in parameters], float).T
-    free = np.array([parameter.is_free for parameter in parameters])
-    names = tuple(parameter.name for parameter in parameters)
-    return Parameters(names, values.copy(), lower.copy(), upper.copy(), free)
-
-
-def _from_file(
-    defaults: list[Parameter],
-    path: Path,
-    seed: int,
-    inputs: dict[str, bytes],
-    notices: list[Notice],
-) -> list[Parameter]:
-    file = read_parameters(path, seed)
-    if len(file.points) != 1:
-        raise InputError(f"{path}: expected one point, found {len(file.points)}")
-    inputs[f"--params {path.name}"] = file.content
-    notices += file.notices
-    rows = {name.lower(): row for row, name in enumerate(file.names)}
-    parameters, missing = [], []
-    for default in defaults:
-        if (row := rows.pop(default.name.lower(), None)) is None:
-            missing.append(default)
-            parameters.append(default)
-        elif file.bounded:
-            numbers = (file.values[row], file.lower[row], file.upper[row], file.optimise[row])
-            parameters.append(Parameter(default.name, *numbers))
-        else:
-            value = file.values[row]
-            bounds = min(value, default.lower), max(value, default.upper)
-            parameters.append(Parameter(default.name, value, *bounds, default.is_free))
-    for row in rows.values():
-        name = file.names[row]
-        hint = suggestion(name, [default.name for default in missing])
-        message = f"the model has no parameter {quoted(name)}{hint}"
-        notices.append(Notice(file.places[row], message, "switch"))
-    for default in missing:
-        role = "is estimated from" if default.is_free else "stays at"
-        message = f"{default.name!r} is not given, so it {role} {default.value:g}"
-        notices.append(Notice(Where(str(path)), message, "switch"))
-    return parameters

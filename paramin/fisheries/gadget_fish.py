@@ -13,6 +13,7 @@ from paramin.fisheries.gadget_peeling import ending_in
 from paramin.fisheries.gadget_resampling import resampled_components
 from paramin.objective import Floats
 from paramin_core.gadget import spec as gadget
+from paramin_core.gadget.spec.stocks import linked_stocks
 from paramin_core.model import Model
 from paramin_core.outputs import simulate
 from paramin_core.text.decoding import decode
@@ -84,14 +85,8 @@ class GadgetFish(GadgetObjective):
 
 
 def populations(stocks: Sequence[gadget.Stock]) -> list[list[int]]:
-    linked = [{index} for index in range(len(stocks))]
-    for index, stock in enumerate(stocks):
-        for move in (stock.maturity, stock.transition, stock.straying):
-            for target in move.targets if move else ():
-                joined = linked[index] | linked[target.stock]
-                for member in joined:
-                    linked[member] = joined
-    return [sorted(own) for index, own in enumerate(linked) if len(own) > 1 and index == min(own)]
+    """The groups of several stocks that fish pass between."""
+    return [group for group in linked_stocks(stocks, by_birth=False) if len(group) > 1]
 
 
 def _with_weights(content: bytes, name: str, weights: Sequence[float]) -> str:

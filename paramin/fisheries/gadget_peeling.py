@@ -1,15 +1,14 @@
 """A Gadget model that ends in an earlier year, and keeps every switch."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
-
-#: Nothing within these is dated.
-_TIMELESS = (gadget.Constant, gadget.Switch, gadget.Operation, gadget.LengthGrid, gadget.Groups)
+from paramin_core.gadget.spec.rebuilding import with_time
 
 
 def ending_in(spec: gadget.ModelSpec, last_year: int) -> gadget.ModelSpec:
@@ -17,22 +16,11 @@ def ending_in(spec: gadget.ModelSpec, last_year: int) -> gadget.ModelSpec:
     if last_year >= spec.time.last_year:
         return spec
     time = replace(spec.time, last_year=last_year, last_step=spec.time.steps_per_year)
-    dated = ("areas", "stocks", "tags", "other_food", "fleets", "components")
-    parts = {name: _cut(getattr(spec, name), time.step_count) for name in dated}
-    return replace(spec, time=time, printers=(), **parts)
-
-
-def _cut(part: Any, steps: int) -> Any:
-    """A part of a model, and all within it, without what happens after so many steps."""
-    if isinstance(part, tuple):
-        return tuple(_cut(item, steps) for item in part)
-    if not is_dataclass(part) or isinstance(part, (type, *_TIMELESS)):
-        return part
-    inner = {field.name: _cut(getattr(part, field.name), steps) for field in fields(part)}
-    return replace(part, **inner | _shortened(part, steps))
+    return with_time(spec, time, partial(_shortened, steps=time.step_count))
 
 
 def _shortened(part: Any, steps: int) -> dict[str, Any]:
+    """The fields of a part, without what happens after so many steps."""
     match part:
         case gadget.Rows():
             kept = part.step < steps

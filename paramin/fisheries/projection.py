@@ -73,12 +73,8 @@ class _Replicates:
     def __init__(
         self, future: Future, scenarios: Sequence[Scenario], recruitment: Recruitment, seed: int
     ) -> None:
-        self.future, self.scenarios, self.recruitment, self.seed = (
-            future,
-            scenarios,
-            recruitment,
-            seed,
-        )
+        self.future, self.scenarios = future, scenarios
+        self.recruitment, self.seed = recruitment, seed
         years = self.run(0, 0)
         self.quantities, self.year_count = (*QUANTITIES, *years[0].others), len(years)
         self.components = (Component("projection", 1, "", len(years) * len(self.quantities)),)

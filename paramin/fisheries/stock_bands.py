@@ -3,14 +3,13 @@
 import numpy as np
 
 from paramin.fisheries.fish_model import FishModel
-from paramin.fisheries.stock_series import Key, StockSeries, last_year_with_data
+from paramin.fisheries.stock_series import Key, StockSeries, interval_findings, last_year_with_data
 from paramin.objective import Component, Evaluations, Floats
 from paramin.parallel.evaluator import Evaluator
-from paramin.studies.findings import Findings, table
+from paramin.studies.findings import Findings
 from paramin.studies.setup import Setup
 from paramin.uncertainty.intervals import Method
 
-_COLUMNS = "stock quantity year estimate sd lower upper"
 _EVEN_KINDS = ("surveyindices", "python")
 
 
@@ -55,12 +54,8 @@ def stock_bands(evaluator: Evaluator, model: FishModel, setup: Setup, method: Me
         for index, (key, year) in enumerate(cells)
         if not np.isnan(estimates[index])
     ]
-    year, leading = last_year_with_data(model, setup.weights), base.leading_keys
-    last = [row for row in rows if row[2] == year and row[:2] in leading]
-    findings = Findings(
-        {"stock_intervals.csv": table(_COLUMNS, rows)},
-        [table(_COLUMNS, last, "The stock in the last year with data:")],
-    )
+    year = last_year_with_data(model, setup.weights)
+    findings = interval_findings(base, "estimate sd lower upper", rows, year)
     if count := int(np.sum(np.isnan(bands.lower) & ~np.isnan(estimates))):
         findings.warnings.append(
             f"{count} of the stock's {len(rows)} yearly values have no interval, "

@@ -1,6 +1,6 @@
 """The stock's yearly summaries in each fit of a study, and tables that compare them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -84,7 +84,14 @@ def stock_intervals(series: Mapping[str, StockSeries], level: float, shown_year:
         for year in base.years
         if not np.isnan(estimate := base.at(key, year))
     ]
-    columns, leading = f"stock quantity year {INTERVAL_COLUMNS}", base.leading_keys
+    return interval_findings(base, INTERVAL_COLUMNS, rows, shown_year)
+
+
+def interval_findings(
+    base: StockSeries, measures: str, rows: Sequence[tuple[Cell, ...]], shown_year: int
+) -> Findings:
+    """A row holds a stock, a quantity and a year, and then the measures."""
+    columns, leading = f"stock quantity year {measures}", base.leading_keys
     last = [row for row in rows if row[2] == shown_year and row[:2] in leading]
     return Findings(
         {"stock_intervals.csv": table(columns, rows)},

@@ -8,6 +8,7 @@ from pathlib import Path
 from paramin.errors import InputError
 from paramin.objective import Objective, Parameters
 from paramin.python_objective import FunctionObjective, NameInFile, ObjectiveInFile
+from paramin_core.age import MAIN_FILE
 from paramin_core.gadget.parameters import read_parameters
 
 _NAME_IN_FILE = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
@@ -55,8 +56,6 @@ def loader_of(model: str) -> Callable[[Source], Reading]:
 
 
 def is_age_model(folder: Path) -> bool:
-    from paramin_core.age.read import MAIN_FILE
-
     return (folder / MAIN_FILE).is_file()
 
 
@@ -88,7 +87,7 @@ def _load_gadget(source: Source) -> Reading:
 
 
 def _load_age(source: Source) -> Reading:
-    from paramin.fisheries.age_objective import load_age_objective
+    from paramin.fisheries.age_loading import load_age_objective
 
     objective = load_age_objective(Path(source.model), source.params, source.main, source.seed)
     return Reading(objective, objective.inputs, list(map(str, objective.notices)))

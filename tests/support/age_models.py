@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paramin.fisheries.age_objective import load_age_objective
+from paramin.fisheries.age_loading import load_age_objective
 
 CATCH_AT_AGE = {
     "model.toml": """kind = "catch-at-age"

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from paramin_core.age import MAIN_FILE
 from paramin_core.age.catch_at_age.read import read_catch_at_age
 from paramin_core.age.model import AgeModel
 from paramin_core.age.settings import Settings
 from paramin_core.age.sorfjord.read import read_sorfjord
 from paramin_core.errors import Notice
 
-MAIN_FILE = "model.toml"
 
 KINDS: dict[str, Callable[[Settings], AgeModel[Any]]] = {
     "catch-at-age": read_catch_at_age,

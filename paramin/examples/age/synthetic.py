@@ -1,7 +1,7 @@
 """What the writers of the age-structured examples share."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from paramin.examples.parameter_files import START, TRUE, rounded, write_parameters
 from paramin.objective import Floats
 from paramin_core.age.data import DataSet, Parameter
-from paramin_core.gadget.parameters import COLUMNS
 
 
 def copy_texts(package: str, folder: Path, **fields: object) -> None:
@@ -36,13 +36,13 @@ def write_wide(path: Path, names: Sequence[str], data: DataSet) -> None:
 
 
 def with_values(parameters: Iterable[Parameter], values: Mapping[str, float]) -> list[Parameter]:
-    return [replace(p, value=float(f"{values.get(p.name, p.value):.4g}")) for p in parameters]
+    return [replace(p, value=rounded(values.get(p.name, p.value))) for p in parameters]
 
 
 def as_point(parameters: Iterable[Parameter]) -> Floats:
     return np.array([parameter.value for parameter in parameters], dtype=np.float64)
 
 
-def write_parameters(path: Path, parameters: Iterable[Parameter]) -> None:
-    rows = [f"{p.name}\t{p.value:g}\t{p.lower:g}\t{p.upper:g}\t{p.is_free:d}" for p in parameters]
-    path.write_text("\n".join(("\t".join(COLUMNS), *rows, "")), newline="\n")
+def write_start_and_truth(folder: Path, start: list[Parameter], truth: list[Parameter]) -> None:
+    write_parameters(folder / START, map(astuple, start))
+    write_parameters(folder / TRUE, map(astuple, truth))

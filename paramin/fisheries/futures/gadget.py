@@ -20,6 +20,8 @@ from paramin_core.model import Model, load_kernel
 from paramin_core.outputs import Outputs, simulate, state
 from paramin_core.outputs.cubes import per
 
+_ALL_SPAWN = "the model has no maturity or spawning, so all fish count as spawners"
+
 
 @dataclass(frozen=True)
 class _Arrival:
@@ -43,7 +45,10 @@ class GadgetFuture(Future):
         longer = extension.extended(spec, outlook.years)
         self.fleets = Fleets(longer, time.step_count, self.family, history, outlook.selection)
         self.spec = self.fleets.spec
-        self.spawning_shares = self._spawning_shares(spec, outputs)
+        shares = self._spawning_shares(spec, outputs)
+        self.all_spawn = all(np.isnan(share).all() for share in shares.values())
+        self.spawning_shares = {i: np.nan_to_num(x, nan=self.all_spawn) for i, x in shares.items()}
+        self.warnings = (_ALL_SPAWN,) if self.all_spawn else ()
         self.past = self._past(spec, outputs, history, fishing_years)
         self.spawns = any(_hatches(spec.stocks[index], time) for index in stocks)
         self.arrivals = self._arrivals(spec, history, outlook)
@@ -70,7 +75,7 @@ class GadgetFuture(Future):
         return years[outlook.fished(years, np.where(is_whole, mortality, np.nan))].tolist()
 
     def _spawning_shares(self, spec: gadget.ModelSpec, outputs: Outputs) -> dict[int, Floats]:
-        """By stock and length, as in the yearly table."""
+        """By stock and length, as in the yearly table: NaN if nothing is said of maturity."""
         yearly, spawning, shares = outputs.tables["yearly"], outputs.tables["spawning"], {}
         for index in self.family.stocks:
             stock = spec.stocks[index]
@@ -79,12 +84,7 @@ class GadgetFuture(Future):
             if spawning and stock.name in spawning["stock"]:
                 rows = spawning["proportion"][spawning["stock"] == stock.name]
                 shares[index] = rows.reshape(-1, len(stock.areas), len(stock.grid))[-1].max(axis=0)
-        says_nothing = all(np.isnan(share).all() for share in shares.values())
-        if says_nothing:
-            self.warnings = (
-                "the model has no maturity or spawning, so all fish count as spawners",
-            )
-        return {index: np.nan_to_num(share, nan=says_nothing) for index, share in shares.items()}
+        return shares
 
     def _past(
         self, spec: gadget.ModelSpec, outputs: Outputs, history: History, fishing_years: list[int]
@@ -102,7 +102,7 @@ class GadgetFuture(Future):
         return Past(
             years=years,
             recruits=recruits,
-            spawning_biomass=total("biomass" if self.warnings else "spawning_biomass"),
+            spawning_biomass=total("biomass" if self.all_spawn else "spawning_biomass"),
             lag=min((spec.stocks[x.stock].min_age + x.row for x in entries), default=0),
             fishing_years=np.array(fishing_years),
             recent_fishing_mortality=self.fleets.recent_mortality.sum(),

@@ -1,13 +1,15 @@
 """A Gadget model with more years. Whatever is given by date repeats its last twelve months."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from paramin.errors import InputError
 from paramin_core.gadget import spec as gadget
+from paramin_core.gadget.spec.rebuilding import with_time
+from paramin_core.gadget.spec.stocks import linked_stocks
 
 
 def extended(spec: gadget.ModelSpec, years: int) -> gadget.ModelSpec:
@@ -20,23 +22,7 @@ def extended(spec: gadget.ModelSpec, years: int) -> gadget.ModelSpec:
                 "itself, so the model cannot be carried on: project the model without it"
             )
     longer = replace(time, last_year=time.last_year + years, last_step=time.steps_per_year)
-    sources = list(range(time.step_count))
-    for step in range(time.step_count, longer.step_count):
-        sources.append(sources[step - time.steps_per_year])
-    repeat = _Repetition(time, sources)
-    return replace(
-        spec,
-        time=longer,
-        areas=replace(spec.areas, temperature=spec.areas.temperature[sources]),
-        stocks=tuple(repeat.stock(stock, longer) for stock in repeat.variables(spec.stocks)),
-        other_food=tuple(
-            replace(food, amounts=repeat.table(food.amounts))
-            for food in repeat.variables(spec.other_food)
-        ),
-        fleets=repeat.variables(spec.fleets),
-        components=(),
-        printers=(),
-    )
+    return with_time(replace(spec, components=()), longer, _Repetition(time, longer).changes)
 
 
 def without_births(stock: gadget.Stock, first_step: int) -> gadget.Stock:
@@ -61,32 +47,49 @@ def without_births(stock: gadget.Stock, first_step: int) -> gadget.Stock:
 
 def family_of(spec: gadget.ModelSpec, names: Collection[str]) -> list[int]:
     """The named stocks, and all that their fish come from or go to."""
-    links = {index: {index} for index in range(len(spec.stocks))}
-    for index, stock in enumerate(spec.stocks):
-        moves: list[Any] = [stock.maturity, stock.transition, stock.straying, stock.spawning]
-        for move in filter(None, moves):
-            joined = links[index].union(*(links[target.stock] for target in move.targets))
-            links |= dict.fromkeys(joined, joined)
+    families = linked_stocks(spec.stocks, by_birth=True)
     index_of = {stock.name.lower(): index for index, stock in enumerate(spec.stocks)}
     if unknown := [name for name in names if name.lower() not in index_of]:
         known = ", ".join(stock.name for stock in spec.stocks)
         raise InputError(f"--stock: the model has no stock {unknown[0]!r}, only {known}")
-    if not names and len(links[0]) < len(links):
-        firsts = sorted({min(family) for family in links.values()})
-        options = " or ".join(f"--stock {spec.stocks[first].name}" for first in firsts)
+    if not names and len(families) > 1:
+        options = " or ".join(f"--stock {spec.stocks[family[0]].name}" for family in families)
         raise InputError(f"the model has several populations, so choose one: {options}")
-    chosen = [index_of[name.lower()] for name in names] or [0]
-    return sorted(set().union(*(links[index] for index in chosen)))
+    chosen = {index_of[name.lower()] for name in names} or {0}
+    return sorted(index for family in families if chosen.intersection(family) for index in family)
 
 
 class _Repetition:
-    def __init__(self, time: gadget.Time, sources: list[int]) -> None:
-        self.time = time
+    def __init__(self, time: gadget.Time, longer: gadget.Time) -> None:
+        self.time, self.longer = time, longer
         #: For each step of the longer run, the fitted step that it copies.
-        self.sources = sources
-        self.added = list(enumerate(sources))[time.step_count :]
+        self.sources = list(range(time.step_count))
+        for step in range(time.step_count, longer.step_count):
+            self.sources.append(self.sources[step - time.steps_per_year])
+        self.added = list(enumerate(self.sources))[time.step_count :]
 
-    def table(self, table: Mapping[Any, gadget.Formula]) -> dict[Any, gadget.Formula]:
+    def changes(self, part: Any) -> dict[str, Any]:
+        match part:
+            case gadget.TimeVariable():
+                return self._rows(part)
+            case gadget.Areas():
+                return {"temperature": part.temperature[self.sources]}
+            case gadget.OtherFood():
+                return {"amounts": self._table(part.amounts)}
+            case gadget.Growth():
+                more = part.year_effects[-1:] * (self.longer.last_year - self.time.last_year)
+                return {
+                    "year_effects": part.year_effects + more,
+                    "length_table": self._table(part.length_table),
+                    "weight_table": self._table(part.weight_table),
+                }
+            case gadget.MatrixMigration():
+                return {"schedule": part.schedule[self.sources]}
+            case gadget.Spawning() if still_spawns(part, self.time):
+                return {"last_year": self.longer.last_year}
+        return {}
+
+    def _table(self, table: Mapping[Any, gadget.Formula]) -> dict[Any, gadget.Formula]:
         """Its keys start with a step."""
         by_step: dict[int, list[Any]] = {}
         for key in table:
@@ -97,39 +100,14 @@ class _Repetition:
             for key in by_step.get(source, ())
         }
 
-    def variables(self, part: Any) -> Any:
-        """A copy of any part of a model, in which the time variables go on."""
-        if isinstance(part, gadget.TimeVariable):
-            rows = dict(zip(part.steps, part.values, strict=True))
-            current = part.values[-1]
-            for step, source in self.added:
-                value = part.values[np.searchsorted(part.steps, source, "right") - 1]
-                if value != current:
-                    rows[step] = current = value
-            return replace(part, steps=tuple(rows), values=tuple(rows.values()))
-        if isinstance(part, tuple):
-            return tuple(map(self.variables, part))
-        if not is_dataclass(part) or isinstance(part, type | gadget.Cohorts | gadget.Formula):
-            return part
-        return replace(
-            part, **{f.name: self.variables(getattr(part, f.name)) for f in fields(part)}
-        )
-
-    def stock(self, stock: gadget.Stock, longer: gadget.Time) -> gadget.Stock:
-        growth, migration, spawning = stock.growth, stock.migration, stock.spawning
-        if growth:
-            more = growth.year_effects[-1:] * (longer.last_year - self.time.last_year)
-            growth = replace(
-                growth,
-                year_effects=growth.year_effects + more,
-                length_table=self.table(growth.length_table),
-                weight_table=self.table(growth.weight_table),
-            )
-        if isinstance(migration, gadget.MatrixMigration):
-            migration = replace(migration, schedule=migration.schedule[self.sources])
-        if spawning and still_spawns(spawning, self.time):
-            spawning = replace(spawning, last_year=longer.last_year)
-        return replace(stock, growth=growth, migration=migration, spawning=spawning)
+    def _rows(self, variable: gadget.TimeVariable) -> dict[str, Any]:
+        rows = dict(zip(variable.steps, variable.values, strict=True))
+        current = variable.values[-1]
+        for step, source in self.added:
+            value = variable.values[np.searchsorted(variable.steps, source, "right") - 1]
+            if value != current:
+                rows[step] = current = value
+        return {"steps": tuple(rows), "values": tuple(rows.values())}
 
 
 def still_spawns(spawning: gadget.Spawning, time: gadget.Time) -> bool:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paramin.fisheries.age_objective import load_age_objective
+from paramin.fisheries.age_loading import load_age_objective
 from paramin_core.errors import ModelError
 from tests.support.age_models import (
     CATCH_AT_AGE,

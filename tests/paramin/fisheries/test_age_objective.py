@@ -7,7 +7,7 @@ import pytest
 
 from paramin import examples
 from paramin.examples.truth import compare
-from paramin.fisheries.age_objective import load_age_objective
+from paramin.fisheries.age_loading import load_age_objective
 from paramin.fisheries.fish_model import FishModel
 from tests.support.age_models import (
     CATCH_AT_AGE,

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from paramin import examples
 from paramin.errors import InputError
-from paramin.fisheries.age_objective import load_age_objective
+from paramin.fisheries.age_loading import load_age_objective
 from paramin.fisheries.futures import future_of
 from paramin.fisheries.futures.base import Outlook
 from paramin.fisheries.futures.gadget_extension import extended

@@ -62,8 +62,7 @@ def write(folder: Path, name: str, *, seed: int, short: bool) -> None:
         replace(p, value=PUBLISHED[p.name]) if p.name == "commercial.right" else p
         for p in read_age_model(folder).model.parameters
     ]
-    synthetic.write_parameters(folder / "params.start", cold_start)
-    synthetic.write_parameters(folder / "params.true", with_values(cold_start, values))
+    synthetic.write_start_and_truth(folder, cold_start, with_values(cold_start, values))
 
 
 def _write_frame(folder: Path, years: np.ndarray) -> None:

@@ -37,13 +37,12 @@ def write(folder: Path, name: str, *, seed: int, short: bool) -> None:
     scores = read_age_model(folder).model.evaluate(as_point(truth)[np.newaxis])[0][0]
     weights = (f"{n} = {KEY_RUN[n] / score:.4g}" for n, score in zip(KEY_RUN, scores, strict=True))
     synthetic.copy_texts(__name__, folder, **fields, weights="\n".join(weights))
-    synthetic.write_parameters(folder / "params.true", truth)
     # Free parameters start from the defaults, which know nothing of year classes, a quarter off.
     start = {
         p.name: p.value * random.choice((0.75, 1.25)) if true.is_free else true.value
         for p, true in zip(model.parameters, truth, strict=True)
     }
-    synthetic.write_parameters(folder / "params.start", with_values(truth, start))
+    synthetic.write_start_and_truth(folder, with_values(truth, start), truth)
 
 
 def _truth(
