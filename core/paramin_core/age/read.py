@@ -12,7 +12,6 @@ from paramin_core.age.settings import Settings
 from paramin_core.age.sorfjord.read import read_sorfjord
 from paramin_core.errors import Notice
 
-
 KINDS: dict[str, Callable[[Settings], AgeModel[Any]]] = {
     "catch-at-age": read_catch_at_age,
     "sorfjord": read_sorfjord,
