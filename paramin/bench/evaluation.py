@@ -80,8 +80,8 @@ def _time_fit(objective: Objective, plan: Plan, seed: int, budget: int) -> tuple
 def _time_without_reuse(objective: Objective) -> tuple[float, Floats]:
     given = objective.parameters
     middle = np.clip(0.0, given.lower, given.upper) / 2 + np.clip(1.0, given.lower, given.upper) / 2
-    nudged = np.where(given.free, given.values + 1e-6 * (middle - given.values), given.values)
-    points, count, began = np.array([given.values, nudged] * 4), 0, time.process_time()
+    points = given.values + 1e-6 * np.arange(8)[:, None] * given.free * (middle - given.values)
+    count, began = 0, time.process_time()
     while time.process_time() - began < _SECONDS_PER_TRIAL / 2:
         objective.evaluate(points)
         count += len(points)
