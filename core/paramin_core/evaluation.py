@@ -94,8 +94,10 @@ def execute(
         steps = range(step, step + 1)
         if is_whole or task == Task.BEGIN:
             steps = range(_begin(simulation, points[row], task), len(ecosystem.observations_at))
-        if turn + 1 < len(order):  # the next point could use no later save
-            simulation.last_save = _shared_save(simulation, points[row], points[order[turn + 1]])
+        if len(order) > 1:
+            # The next point could use no later save. For the last, the one before is a fair guess.
+            neighbour = order[turn + 1 if turn + 1 < len(order) else turn - 1]
+            simulation.last_save = _shared_save(simulation, points[row], points[neighbour])
         for current in steps if task != Task.BEGIN else range(0):
             if current > steps.start and 0 <= simulation.save_at[current] <= simulation.last_save:
                 for memory in simulation.memories:
