@@ -12,7 +12,8 @@ import math
 
 from paramin_core.likelihoods.penalties import Understocking, forgive_from
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, splat, total, where
+from paramin_core.native.access import load
+from paramin_core.native.lanes import splat, total, where
 from paramin_core.native.regrid import Regrid, regrid_into
 from paramin_core.native.rows import blocks, fill
 from paramin_core.native.table import Flags, Floats, Ints, Table

@@ -8,7 +8,8 @@ from paramin_core.likelihoods.ledger import Ledger
 from paramin_core.likelihoods.multinomial import Multinomial, keep_unseen, multinomial
 from paramin_core.likelihoods.seen import Seen, keep_all_own, keep_all_shared
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, root
+from paramin_core.native.access import load
+from paramin_core.native.lanes import root
 from paramin_core.native.rows import add, blocks, copy, fill
 from paramin_core.native.table import Flags, Floats, Floats2, Floats3, Floats4, Table
 from paramin_core.processes.clock import Clock

@@ -6,7 +6,8 @@ import numpy as np
 
 from paramin_core.likelihoods.counts import VERY_BIG
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import counting_from, load, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import counting_from, where
 from paramin_core.native.maths import TINY, is_zero, log
 from paramin_core.native.rows import blocks, dot, grand_sum, row_sum
 from paramin_core.native.table import Floats, Floats2, Table

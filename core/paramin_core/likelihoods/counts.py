@@ -4,7 +4,8 @@ import numpy as np
 
 from paramin_core.likelihoods.shares import deviance
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import counting_from, fma, load, splat, sqrt, store, total, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import counting_from, fma, splat, sqrt, total, where
 from paramin_core.native.maths import TINY, are_zero, is_zero, log, signed_root
 from paramin_core.native.rows import blocks, grand_sum
 from paramin_core.native.table import Floats, Floats2

@@ -6,7 +6,8 @@ from paramin_core.likelihoods.comparison import Comparison, compare
 from paramin_core.likelihoods.correlated import refresh_correlation
 from paramin_core.likelihoods.sampling import Sampler, take_sample
 from paramin_core.native import kernel
-from paramin_core.native.lanes import counting_from, load, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import counting_from, where
 from paramin_core.native.maths import log, raised
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Floats2, Table

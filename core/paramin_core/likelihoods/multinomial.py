@@ -9,7 +9,8 @@ import math
 from paramin_core.likelihoods.seen import Seen, keep_own, keep_shared
 from paramin_core.likelihoods.shares import deviance
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import fma, gathered, load, splat, store, total, where
+from paramin_core.native.access import gathered, load, store
+from paramin_core.native.lanes import fma, splat, total, where
 from paramin_core.native.maths import are_zero, log
 from paramin_core.native.rows import blocks, column_sums, grand_sum
 from paramin_core.native.table import Floats, Floats2, Floats3, Table

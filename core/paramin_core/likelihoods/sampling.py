@@ -1,7 +1,8 @@
 """Sorting modelled fish, or catches, into the area, age and length groups of a data set."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import LANES, Lanes, load, load_within, store, where
+from paramin_core.native.access import load, load_within, store
+from paramin_core.native.lanes import LANES, Lanes, where
 from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, add_regridded
 from paramin_core.native.rows import add, blocks, clear, fill, scale

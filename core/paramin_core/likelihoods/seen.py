@@ -5,18 +5,8 @@ its gradient, and makes a Jacobian several times smaller.
 """
 
 from paramin_core.native import inline
-from paramin_core.native.lanes import (
-    LANES,
-    Lanes,
-    fma,
-    gathered,
-    load,
-    root,
-    splat,
-    store_before,
-    total,
-    where,
-)
+from paramin_core.native.access import gathered, load, store_before
+from paramin_core.native.lanes import LANES, Lanes, fma, root, splat, total, where
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Floats2, Ints, Table
 

@@ -5,16 +5,8 @@ of squares, deviance residuals otherwise.
 """
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import (
-    Lanes,
-    counting_from,
-    fma,
-    load,
-    splat,
-    store,
-    total,
-    where,
-)
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, counting_from, fma, splat, total, where
 from paramin_core.native.maths import TINY, are_zero, is_zero, log, signed_root
 from paramin_core.native.rows import blocks, column_sums, grand_sum
 from paramin_core.native.table import Floats2

@@ -6,7 +6,8 @@ from enum import IntEnum
 from paramin_core.likelihoods.comparison import Comparison, compare
 from paramin_core.likelihoods.sampling import Sampler, take_sample
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import fma, load, splat, store, total, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import fma, splat, total, where
 from paramin_core.native.maths import TINY, is_zero, quotient
 from paramin_core.native.rows import blocks, column_sums, dot, row_sum
 from paramin_core.native.table import Floats, Floats2, Floats3, Table

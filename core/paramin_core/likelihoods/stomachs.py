@@ -2,7 +2,7 @@
 
 from paramin_core.likelihoods.comparison import Comparison, compare
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, store
+from paramin_core.native.access import load, store
 from paramin_core.native.maths import is_zero, quotient
 from paramin_core.native.regrid import regrid_rows
 from paramin_core.native.rows import blocks, copy, dot, fill, row_sum, scale

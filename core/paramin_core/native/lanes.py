@@ -17,23 +17,23 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 from paramin_core.native import Function
-from paramin_core.native.table import WORD, Floats, Ints
+from paramin_core.native.table import WORD
 
 LANES = 8
 
 Lanes = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _BITS = ir.VectorType(ir.IntType(1), LANES)
-_WORDS = ir.VectorType(WORD, LANES)
-_INT = ir.IntType(32)
-_HAS_AVX512 = "+avx512f" in (
+WORDS = ir.VectorType(WORD, LANES)
+INT = ir.IntType(32)
+HAS_AVX512 = "+avx512f" in (
     get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 )
 
 
-class _LanesType(types.Type):
+class LanesType(types.Type):
     pass
 
 
@@ -41,21 +41,21 @@ class _MaskType(types.Type):
     pass
 
 
-_lanes, _mask = _LanesType("lanes"), _MaskType("mask")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+lanes_type, _mask = LanesType("lanes"), _MaskType("mask")
+register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
 register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(_INT, LANES)(list(order)))
+    return builder.shuffle_vector(first, second, ir.VectorType(INT, LANES)(list(order)))
 
 
-def _broadcast(builder: Any, value: Any) -> Any:
-    vector = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, _INT(0))
+def broadcast(builder: Any, value: Any) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, INT(0))
     return _shuffle(builder, vector, vector, [0] * LANES)
 
 
-def _call(builder: Any, name: str, *arguments: Any, result: Any = _VECTOR) -> Any:
+def call_llvm(builder: Any, name: str, *arguments: Any, result: Any = VECTOR) -> Any:
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
@@ -65,7 +65,7 @@ def _register(function: Any, result: Any, count: int, emit: Callable[..., Any]) 
     is_ours = function.__module__ == __name__
 
     def result_type(*kinds: Any) -> Any:
-        vectors = [kind in (_lanes, _mask) for kind in kinds]
+        vectors = [kind in (lanes_type, _mask) for kind in kinds]
         return result if is_ours or any(vectors) else None
 
     typers = (
@@ -77,23 +77,25 @@ def _register(function: Any, result: Any, count: int, emit: Callable[..., Any]) 
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def vector(value: Any, kind: Any) -> Any:
-            if kind in (_lanes, _mask):
+            if kind in (lanes_type, _mask):
                 return value
-            return _broadcast(builder, context.cast(builder, value, kind, types.float64))
+            return broadcast(builder, context.cast(builder, value, kind, types.float64))
 
         return emit(builder, *map(vector, arguments, signature.args))
 
     if is_ours:
         lower_builtin(function, *[types.Any] * count)(lower)
         return
-    for kind in (_LanesType, _MaskType):
+    for kind in (LanesType, _MaskType):
         lower_builtin(function, *[kind] * count)(lower)
     if count == 2:
-        lower_builtin(function, _LanesType, types.Number)(lower)
-        lower_builtin(function, types.Number, _LanesType)(lower)
+        lower_builtin(function, LanesType, types.Number)(lower)
+        lower_builtin(function, types.Number, LanesType)(lower)
 
 
-def _compiled_as(emit: Callable[..., Any], result: Any = _lanes) -> Callable[[Function], Function]:
+def _compiled_as(
+    emit: Callable[..., Any], result: Any = lanes_type
+) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         _register(function, result, function.__code__.co_argcount, emit)
         return function
@@ -103,15 +105,15 @@ def _compiled_as(emit: Callable[..., Any], result: Any = _lanes) -> Callable[[Fu
 
 for _name, _method in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
-        _register(getattr(operator, _prefix + _name), _lanes, 2, getattr(ir.IRBuilder, _method))
+        _register(getattr(operator, _prefix + _name), lanes_type, 2, getattr(ir.IRBuilder, _method))
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
     _register(getattr(operator, _name), _mask, 2, lambda b, x, y, s=_sign: b.fcmp_ordered(s, x, y))
 _register(operator.ne, _mask, 2, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
 _register(operator.and_, _mask, 2, ir.IRBuilder.and_)
 _register(operator.or_, _mask, 2, ir.IRBuilder.or_)
 _register(operator.invert, _mask, 1, lambda builder, x: builder.xor(x, _BITS([1] * LANES)))
-_register(operator.neg, _lanes, 1, ir.IRBuilder.fneg)
-_register(abs, _lanes, 1, lambda builder, x: _call(builder, "llvm.fabs.v8f64", x))
+_register(operator.neg, lanes_type, 1, ir.IRBuilder.fneg)
+_register(abs, lanes_type, 1, lambda builder, x: call_llvm(builder, "llvm.fabs.v8f64", x))
 
 
 @_compiled_as(lambda _builder, x: x)
@@ -119,12 +121,12 @@ def splat(value: float) -> Lanes:
     return np.full(LANES, float(value))
 
 
-@_compiled_as(lambda builder, x: builder.fadd(x, _VECTOR([float(i) for i in range(LANES)])))
+@_compiled_as(lambda builder, x: builder.fadd(x, VECTOR([float(i) for i in range(LANES)])))
 def counting_from(first: int) -> Lanes:
     return first + np.arange(LANES, dtype=float)
 
 
-@_compiled_as(lambda builder, *operands: _call(builder, "llvm.fmuladd.v8f64", *operands))
+@_compiled_as(lambda builder, *operands: call_llvm(builder, "llvm.fmuladd.v8f64", *operands))
 def fma(a: Lanes | float, b: Lanes | float, c: Lanes | float) -> Lanes:
     """a * b + c, in one instruction where the processor has it."""
     return np.multiply(a, b) + c
@@ -135,13 +137,13 @@ def where(mask: Mask, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
     return np.where(mask, chosen, otherwise)
 
 
-@_compiled_as(lambda builder, x: _call(builder, "llvm.sqrt.v8f64", x))
+@_compiled_as(lambda builder, x: call_llvm(builder, "llvm.sqrt.v8f64", x))
 def sqrt(x: Lanes) -> Lanes:
     return np.sqrt(x)
 
 
 def _emit_root(builder: Any, x: Any) -> Any:
-    number = builder.extract_element(x, _INT(0))
+    number = builder.extract_element(x, INT(0))
     return builder.call(builder.module.declare_intrinsic("llvm.sqrt", [number.type]), [number])
 
 
@@ -163,7 +165,7 @@ def any_lane(mask: Mask) -> bool:
 def _emit_total(builder: Any, x: Any) -> Any:
     for half in (4, 2, 1):
         x = builder.fadd(x, _shuffle(builder, x, x, [lane ^ half for lane in range(LANES)]))
-    return builder.extract_element(x, _INT(0))
+    return builder.extract_element(x, INT(0))
 
 
 @_compiled_as(_emit_total, types.float64)
@@ -183,11 +185,11 @@ def pair_sums(first: Lanes, second: Lanes) -> Lanes:
 
 
 def _shift(builder: Any, before: Any, own: Any, places: int) -> Any:
-    if not _HAS_AVX512:
+    if not HAS_AVX512:
         return _shuffle(builder, before, own, range(LANES - places, 2 * LANES - places))
     # LLVM would pick a general permutation, which competes with the multiplications.
     binding.initialize_native_asmparser()
-    kind, code = ir.FunctionType(_VECTOR, [_VECTOR] * 2), f"valignq $${LANES - places}, $1, $2, $0"
+    kind, code = ir.FunctionType(VECTOR, [VECTOR] * 2), f"valignq $${LANES - places}, $1, $2, $0"
     result = builder.asm(kind, code, "=v,v,v", [before, own], side_effect=False)
     for attribute in ("readnone", "nounwind"):
         result.attributes.add(attribute)
@@ -196,7 +198,7 @@ def _shift(builder: Any, before: Any, own: Any, places: int) -> Any:
 
 
 def _emit_shifted(builder: Any, before: Any, own: Any, places: Any) -> Any:
-    result, wanted = own, builder.extract_element(places, _INT(0))
+    result, wanted = own, builder.extract_element(places, INT(0))
     for count in range(1, LANES):
         is_wanted = builder.fcmp_ordered("==", wanted, wanted.type(count))
         result = builder.select(is_wanted, _shift(builder, before, own, count), result)
@@ -214,9 +216,9 @@ ROUNDER = 1.5 * 2.0**52
 
 
 def _emit_scale(builder: Any, x: Any, power: Any) -> Any:
-    whole = builder.bitcast(builder.fadd(power, _VECTOR([ROUNDER] * LANES)), _WORDS)
-    exponent = builder.shl(whole, _WORDS([52] * LANES))
-    return builder.bitcast(builder.add(builder.bitcast(x, _WORDS), exponent), _VECTOR)
+    whole = builder.bitcast(builder.fadd(power, VECTOR([ROUNDER] * LANES)), WORDS)
+    exponent = builder.shl(whole, WORDS([52] * LANES))
+    return builder.bitcast(builder.add(builder.bitcast(x, WORDS), exponent), VECTOR)
 
 
 @_compiled_as(_emit_scale)
@@ -226,130 +228,13 @@ def times_power_of_two(x: Lanes, power: Lanes) -> Lanes:
 
 
 def _emit_exponent(builder: Any, x: Any) -> Any:
-    biased = builder.lshr(builder.bitcast(x, _WORDS), _WORDS([52] * LANES))
-    rounder = builder.bitcast(_VECTOR([ROUNDER] * LANES), _WORDS)
-    shifted = builder.bitcast(builder.add(biased, rounder), _VECTOR)
-    return builder.fsub(shifted, _VECTOR([ROUNDER + 1023] * LANES))
+    biased = builder.lshr(builder.bitcast(x, WORDS), WORDS([52] * LANES))
+    rounder = builder.bitcast(VECTOR([ROUNDER] * LANES), WORDS)
+    shifted = builder.bitcast(builder.add(biased, rounder), VECTOR)
+    return builder.fsub(shifted, VECTOR([ROUNDER + 1023] * LANES))
 
 
 @_compiled_as(_emit_exponent)
 def binary_exponent(x: Lanes) -> Lanes:
     """The floor of log2 x, for positive normal numbers."""
     return np.frexp(x)[1] - 1.0
-
-
-def load(row: Floats, start: int) -> Lanes:
-    assert 0 <= start <= len(row) - LANES
-    return row[start : start + LANES].copy()
-
-
-def load_within(row: Floats, start: int) -> Lanes:
-    """Like `load`, with zeros for places off either end of the row."""
-    return np.array([row[i] if 0 <= i < len(row) else 0.0 for i in range(start, start + LANES)])
-
-
-def store(row: Floats, start: int, value: Lanes) -> None:
-    assert 0 <= start <= len(row) - LANES
-    row[start : start + LANES] = value
-
-
-def gathered(row: Floats, places: Ints, start: int) -> Lanes:
-    """The numbers at eight of the places."""
-    assert 0 <= start <= len(places) - LANES
-    return row[places[start : start + LANES]]
-
-
-def rearranged(x: Lanes, lanes: Ints) -> Lanes:
-    """For each lane, the one of x that is named."""
-    return x[lanes]
-
-
-def store_before(row: Floats, start: int, end: int, value: Lanes) -> None:
-    """Like `store`, leaving alone the places from `end` on."""
-    row[start : min(start + LANES, end)] = value[: end - start]
-
-
-def _is_row(kind: Any) -> bool:
-    is_array = isinstance(kind, types.Array)
-    return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
-
-
-for _load in (load, load_within):
-    type_callable(_load)(lambda _context: lambda row, start: _lanes if _is_row(row) else None)
-type_callable(store)(
-    lambda _context: lambda row, start, value: types.none if _is_row(row) else None
-)
-type_callable(gathered)(lambda _context: lambda row, places, start: _lanes)
-type_callable(rearranged)(lambda _context: lambda x, lanes: _lanes)
-type_callable(store_before)(lambda _context: lambda row, start, end, value: types.none)
-
-
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, checked: bool) -> Any:
-    row = context.make_array(signature.args[0])(context, builder, arguments[0])
-    start = context.cast(builder, arguments[1], signature.args[1], types.int64)
-    length = builder.extract_value(row.shape, 0)
-    if checked and context.enable_boundscheck:
-        for index in (start, builder.add(start, WORD(LANES - 1))):
-            cgutils.do_boundscheck(context, builder, index, length)
-    return builder.bitcast(builder.gep(row.data, [start]), _VECTOR.as_pointer()), start, length
-
-
-def _before(builder: Any, start: Any, end: Any) -> Any:
-    """Which of the eight places from `start` lie from 0 up to `end`."""
-    places = builder.add(_broadcast(builder, start), _WORDS(list(range(LANES))))
-    return builder.icmp_unsigned("<", places, _broadcast(builder, end))
-
-
-@lower_builtin(load, types.Array, types.Integer)
-def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_address(context, builder, signature, arguments, True)[0], align=8)
-
-
-@lower_builtin(load_within, types.Array, types.Integer)
-def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    pointer, start, length = _address(context, builder, signature, arguments, False)
-    inside = _before(builder, start, length)
-    return _call(builder, "llvm.masked.load.v8f64.p0", pointer, _INT(8), inside, _VECTOR(None))
-
-
-@lower_builtin(store, types.Array, types.Integer, _LanesType)
-def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _address(context, builder, signature, arguments, True)[0], align=8)
-    return context.get_dummy_value()
-
-
-@lower_builtin(store_before, types.Array, types.Integer, types.Integer, _LanesType)
-def _lower_store_before(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    pointer, start, length = _address(context, builder, signature, arguments, False)
-    if context.enable_boundscheck:
-        cgutils.do_boundscheck(context, builder, builder.sub(arguments[2], WORD(1)), length)
-    operands = [arguments[3], pointer, _INT(8), _before(builder, start, arguments[2])]
-    _call(builder, "llvm.masked.store.v8f64.p0", *operands, result=ir.VoidType())
-    return context.get_dummy_value()
-
-
-@lower_builtin(gathered, types.Array, types.Array, types.Integer)
-def _lower_gathered(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    """Eight plain loads, since the processor's own instruction for this is no faster."""
-    row, places, start = arguments
-    item = [
-        context.get_function(operator.getitem, kind.dtype(kind, types.int64))
-        for kind in signature.args[:2]
-    ]
-    result = _VECTOR(None)
-    for lane in range(LANES):
-        place = item[1](builder, (places, builder.add(start, WORD(lane))))
-        result = builder.insert_element(result, item[0](builder, (row, place)), _INT(lane))
-    return result
-
-
-@lower_builtin(rearranged, _LanesType, types.Array)
-def _lower_rearranged(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[1])(context, builder, arguments[1]).data
-    lanes, result = builder.load(builder.bitcast(data, _WORDS.as_pointer()), align=8), _VECTOR(None)
-    if _HAS_AVX512:
-        return _call(builder, "llvm.x86.avx512.permvar.df.512", arguments[0], lanes)
-    for lane in map(_INT, range(LANES)):
-        chosen = builder.extract_element(arguments[0], builder.extract_element(lanes, lane))
-        result = builder.insert_element(result, chosen, lane)
-    return result

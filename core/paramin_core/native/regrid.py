@@ -6,17 +6,8 @@ from functools import partial
 import numpy as np
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import (
-    LANES,
-    Lanes,
-    fma,
-    load,
-    load_within,
-    pair_sums,
-    rearranged,
-    splat,
-    store,
-)
+from paramin_core.native.access import load, load_within, rearranged, store
+from paramin_core.native.lanes import LANES, Lanes, fma, pair_sums, splat
 from paramin_core.native.rows import add, padded
 from paramin_core.native.table import Floats, Floats2, Ints2, Table
 

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from paramin_core.native import inline
-from paramin_core.native.lanes import LANES, Lanes, fma, load, splat, store, total
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import LANES, Lanes, fma, splat, total
 from paramin_core.native.table import Floats, Floats2
 
 

@@ -3,7 +3,8 @@
 from enum import IntEnum
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import counting_from, load, store, total, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import counting_from, total, where
 from paramin_core.native.maths import TINY, exp, is_zero, log, raised
 from paramin_core.native.regrid import Regrid, regrid_into
 from paramin_core.native.rows import blocks, fill, row_sum, scale

@@ -1,7 +1,8 @@
 """Leaving a stock other than by maturing: transition of the oldest age, and straying."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import counting_from, load, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import counting_from, where
 from paramin_core.native.rows import blocks, clear, grand_sum
 from paramin_core.native.table import Floats2, Ints, Table
 from paramin_core.processes.clock import Clock

@@ -4,7 +4,8 @@ Every kind of predator asks for rate[L] * suitability[L, l] * offer[l]; they dif
 """
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import fma, load, splat, total
+from paramin_core.native.access import load
+from paramin_core.native.lanes import fma, splat, total
 from paramin_core.native.maths import quotient
 from paramin_core.native.rows import add, blocks, clear, fill, scale
 from paramin_core.native.table import Flags, Floats, Floats2, Table

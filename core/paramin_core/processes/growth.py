@@ -7,13 +7,8 @@ over N a l^b is carried along unchanged, which saves a table.
 import math
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import (
-    fma,
-    load,
-    splat,
-    store,
-    where,
-)
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import fma, splat, where
 from paramin_core.native.maths import TINY, are_zero, log, quotient, raised
 from paramin_core.native.regrid import Regrid, regrid_into
 from paramin_core.native.rows import add, blocks, clear, scale

@@ -5,7 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, load, splat, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, splat, where
 from paramin_core.native.maths import TINY, is_zero, log, quotient, raised
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Ints, Ints2, Table

@@ -1,7 +1,8 @@
 """A harvest control rule (`proglikelihood`): a yearly assessment sets the catch of total fleets."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, total
+from paramin_core.native.access import load
+from paramin_core.native.lanes import total
 from paramin_core.native.maths import logistic
 from paramin_core.native.rows import blocks, column_sums
 from paramin_core.native.table import Floats, Floats2, Ints, Table

@@ -1,7 +1,8 @@
 """Growth as jumps of 0..n length groups, beta-binomially distributed around the mean."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, load, splat, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, splat, where
 from paramin_core.native.maths import TINY
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Floats2, Floats3, Table

@@ -9,17 +9,15 @@ shift serves the jumps k, k + 8 and k + 16, whose sums stay in registers until t
 from typing import NamedTuple
 
 from paramin_core.native import inline, kernel
+from paramin_core.native.access import load, load_within, store
 from paramin_core.native.lanes import (
     LANES,
     Lanes,
     any_lane,
     counting_from,
     fma,
-    load,
-    load_within,
     shifted,
     splat,
-    store,
     total,
     where,
 )

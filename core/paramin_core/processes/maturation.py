@@ -6,7 +6,8 @@ The ogive is M = 1 / (1 + exp(-alpha (l - l50) - beta (age - a50) - gamma (condi
 from enum import IntEnum
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import LANES, Lanes, counting_from, load_within, splat, store, where
+from paramin_core.native.access import load_within, store
+from paramin_core.native.lanes import LANES, Lanes, counting_from, splat, where
 from paramin_core.native.maths import TINY, are_zero, clipped, logistic, quotient
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Flags, Floats, Floats3, Table

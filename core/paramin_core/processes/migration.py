@@ -1,7 +1,8 @@
 """Migration: every cell of a stock is mixed over its areas by a matrix M[to, from]."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import fma, load, splat, store
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import fma, splat
 from paramin_core.native.maths import is_zero
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Flags, Floats, Floats2, Floats3, Ints, Ints3, Table

@@ -3,7 +3,8 @@
 import numpy as np
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import where
 from paramin_core.native.maths import TINY, exp
 from paramin_core.native.rows import blocks, scale
 from paramin_core.native.table import Floats, Floats2, Table

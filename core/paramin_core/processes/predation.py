@@ -5,7 +5,8 @@ predator's feeding level is F / (F + H dt), and it eats that share of its maximu
 import numpy as np
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, load, splat, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, splat, where
 from paramin_core.native.maths import TINY, is_zero, log, quotient, raised
 from paramin_core.native.regrid import Regrid, regrid_into
 from paramin_core.native.rows import add, blocks, dot, fill

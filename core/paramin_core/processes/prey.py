@@ -1,7 +1,8 @@
 """Being eaten. All predators state their demands, and then each length group is capped."""
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import any_lane, load, splat, store, total, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import any_lane, splat, total, where
 from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, regrid_into, regrid_rows
 from paramin_core.native.rows import add, blocks, copy, fill, row_sum

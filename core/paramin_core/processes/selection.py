@@ -3,7 +3,8 @@
 from enum import IntEnum
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import load, splat, store
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import splat
 from paramin_core.native.maths import clipped, logistic
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Table

@@ -4,7 +4,8 @@ It holds biomass rather than mean weight, so that merging fish is addition.
 """
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, load, splat, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, splat, where
 from paramin_core.native.maths import are_zero
 from paramin_core.native.rows import add, blocks, copy, fill
 from paramin_core.native.table import Flags, Floats, Floats2, Table

@@ -5,7 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, counting_from, load, splat, store, total, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, counting_from, splat, total, where
 from paramin_core.native.maths import are_zero, exp, is_zero, log, quotient, raised
 from paramin_core.native.rows import blocks, scale
 from paramin_core.native.table import Floats, Table

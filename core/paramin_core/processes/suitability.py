@@ -4,7 +4,8 @@ import math
 from enum import IntEnum
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.lanes import Lanes, counting_from, load, splat, store, where
+from paramin_core.native.access import load, store
+from paramin_core.native.lanes import Lanes, counting_from, splat, where
 from paramin_core.native.maths import clipped, exp, is_zero, log, logistic, raised
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Floats, Floats2, Table

@@ -4,7 +4,8 @@ Tags then die, grow and move with their fish, in those processes.
 """
 
 from paramin_core.native import kernel
-from paramin_core.native.lanes import load, where
+from paramin_core.native.access import load
+from paramin_core.native.lanes import where
 from paramin_core.native.maths import TINY
 from paramin_core.native.regrid import Regrid, regrid_rows
 from paramin_core.native.rows import add, blocks, column_sums, copy

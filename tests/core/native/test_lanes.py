@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from paramin_core.native import KERNEL_OPTIONS
-from paramin_core.native.lanes import load, store
+from paramin_core.native.access import load, store
 from paramin_core.native.maths import exp, log
 from paramin_core.native.parts import WholeCompiler
 from paramin_core.native.regrid import Pattern, Regrid, regrid_from, regrid_into

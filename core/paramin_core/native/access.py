@@ -1,0 +1,141 @@
+"""Moving lanes between rows and registers. Each function's Python body says what it does."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, type_callable
+
+from paramin_core.native.lanes import (
+    HAS_AVX512,
+    INT,
+    LANES,
+    VECTOR,
+    WORDS,
+    Lanes,
+    LanesType,
+    broadcast,
+    call_llvm,
+    lanes_type,
+)
+from paramin_core.native.table import WORD, Floats, Ints
+
+
+def load(row: Floats, start: int) -> Lanes:
+    assert 0 <= start <= len(row) - LANES
+    return row[start : start + LANES].copy()
+
+
+def load_within(row: Floats, start: int) -> Lanes:
+    """Like `load`, with zeros for places off either end of the row."""
+    return np.array([row[i] if 0 <= i < len(row) else 0.0 for i in range(start, start + LANES)])
+
+
+def store(row: Floats, start: int, value: Lanes) -> None:
+    assert 0 <= start <= len(row) - LANES
+    row[start : start + LANES] = value
+
+
+def gathered(row: Floats, places: Ints, start: int) -> Lanes:
+    """The numbers at eight of the places."""
+    assert 0 <= start <= len(places) - LANES
+    return row[places[start : start + LANES]]
+
+
+def rearranged(x: Lanes, lanes: Ints) -> Lanes:
+    """For each lane, the one of x that is named."""
+    return x[lanes]
+
+
+def store_before(row: Floats, start: int, end: int, value: Lanes) -> None:
+    """Like `store`, leaving alone the places from `end` on."""
+    row[start : min(start + LANES, end)] = value[: end - start]
+
+
+def _is_row(kind: Any) -> bool:
+    is_array = isinstance(kind, types.Array)
+    return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
+
+
+for _load in (load, load_within):
+    type_callable(_load)(lambda _context: lambda row, start: lanes_type if _is_row(row) else None)
+type_callable(store)(
+    lambda _context: lambda row, start, value: types.none if _is_row(row) else None
+)
+type_callable(gathered)(lambda _context: lambda row, places, start: lanes_type)
+type_callable(rearranged)(lambda _context: lambda x, lanes: lanes_type)
+type_callable(store_before)(lambda _context: lambda row, start, end, value: types.none)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, checked: bool) -> Any:
+    row = context.make_array(signature.args[0])(context, builder, arguments[0])
+    start = context.cast(builder, arguments[1], signature.args[1], types.int64)
+    length = builder.extract_value(row.shape, 0)
+    if checked and context.enable_boundscheck:
+        for index in (start, builder.add(start, WORD(LANES - 1))):
+            cgutils.do_boundscheck(context, builder, index, length)
+    return builder.bitcast(builder.gep(row.data, [start]), VECTOR.as_pointer()), start, length
+
+
+def _before(builder: Any, start: Any, end: Any) -> Any:
+    """Which of the eight places from `start` lie from 0 up to `end`."""
+    places = builder.add(broadcast(builder, start), WORDS(list(range(LANES))))
+    return builder.icmp_unsigned("<", places, broadcast(builder, end))
+
+
+@lower_builtin(load, types.Array, types.Integer)
+def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_address(context, builder, signature, arguments, True)[0], align=8)
+
+
+@lower_builtin(load_within, types.Array, types.Integer)
+def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer, start, length = _address(context, builder, signature, arguments, False)
+    inside = _before(builder, start, length)
+    return call_llvm(builder, "llvm.masked.load.v8f64.p0", pointer, INT(8), inside, VECTOR(None))
+
+
+@lower_builtin(store, types.Array, types.Integer, LanesType)
+def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.store(arguments[2], _address(context, builder, signature, arguments, True)[0], align=8)
+    return context.get_dummy_value()
+
+
+@lower_builtin(store_before, types.Array, types.Integer, types.Integer, LanesType)
+def _lower_store_before(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    pointer, start, length = _address(context, builder, signature, arguments, False)
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, builder.sub(arguments[2], WORD(1)), length)
+    operands = [arguments[3], pointer, INT(8), _before(builder, start, arguments[2])]
+    call_llvm(builder, "llvm.masked.store.v8f64.p0", *operands, result=ir.VoidType())
+    return context.get_dummy_value()
+
+
+@lower_builtin(gathered, types.Array, types.Array, types.Integer)
+def _lower_gathered(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Eight plain loads, since the processor's own instruction for this is no faster."""
+    row, places, start = arguments
+    item = [
+        context.get_function(operator.getitem, kind.dtype(kind, types.int64))
+        for kind in signature.args[:2]
+    ]
+    result = VECTOR(None)
+    for lane in range(LANES):
+        place = item[1](builder, (places, builder.add(start, WORD(lane))))
+        result = builder.insert_element(result, item[0](builder, (row, place)), INT(lane))
+    return result
+
+
+@lower_builtin(rearranged, LanesType, types.Array)
+def _lower_rearranged(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[1])(context, builder, arguments[1]).data
+    lanes, result = builder.load(builder.bitcast(data, WORDS.as_pointer()), align=8), VECTOR(None)
+    if HAS_AVX512:
+        return call_llvm(builder, "llvm.x86.avx512.permvar.df.512", arguments[0], lanes)
+    for lane in map(INT, range(LANES)):
+        chosen = builder.extract_element(arguments[0], builder.extract_element(lanes, lane))
+        result = builder.insert_element(result, chosen, lane)
+    return result
