@@ -87,8 +87,13 @@ class Model:
         """Unweighted scores, [point, component]. A score that is not a number stays so."""
         return self._execute(Task.SCORES, 0, points, _NO_RESIDUALS)
 
-    def evaluate_with_residuals(self, points: Floats2) -> tuple[Floats2, Floats2]:
-        residuals = np.empty((len(points), len(self.tables.simulation.residuals)))
+    def evaluate_with_residuals(
+        self, points: Floats2, out: Floats2 | None = None
+    ) -> tuple[Floats2, Floats2]:
+        shape = (len(points), len(self.tables.simulation.residuals))
+        residuals = np.empty(shape) if out is None else out
+        if residuals.shape != shape:
+            raise ValueError(f"expected room for {shape} residuals")
         return self._execute(Task.RESIDUALS, 0, points, residuals), residuals
 
     def walk(self, point: Floats) -> Iterator[Moment]:

@@ -47,8 +47,15 @@ class GadgetObjective:
             scores, rows = self.model.evaluate_with_residuals(points)
         else:
             scores, rows = self.model.evaluate(points), None
-        scores[~np.isfinite(scores)] = np.inf
-        return Evaluations(scores, rows)
+        return Evaluations(_failures_as_infinity(scores), rows)
+
+    def evaluate_into(self, points: Floats, residuals: Floats) -> Floats:
+        """The scores, with the residuals written into an array that the caller reuses."""
+        return _failures_as_infinity(self.model.evaluate_with_residuals(points, residuals)[0])
+
+
+def _failures_as_infinity(scores: Floats) -> Floats:
+    return np.where(np.isfinite(scores), scores, np.inf)
 
 
 def load_gadget_objective(

@@ -98,32 +98,29 @@ def _fishery(
 
 
 def _quarry(builder: Builder, index: int, area: int) -> Quarry:
-    stock, shoal, place = (
-        builder.spec.stocks[index],
-        builder.shoals[index, area],
-        builder.areas[area],
-    )
+    shoal, place = builder.shoals[index, area], builder.areas[area]
     mortality = next(x for x in place.mortalities if x.shoal is shoal)
     recruits = [[x for x in events.recruits if x.shoal is shoal] for events in place.events_at]
-    exits = (stock.migration, stock.maturity, stock.transition, stock.straying, stock.spawning)
-    is_spawned = any(
-        target.stock == index
-        for x in builder.spec.stocks
-        if x.spawning
-        for target in x.spawning.targets
-    )
-    grows_steadily = all(
-        x.mean.law in _NEVER_LOSE_WEIGHT and not x.rule.coefficients.counts
-        for x in _growths(builder, shoal, area)
-    )
     return Quarry(
         mortality=mortality,
-        length_count=len(stock.grid),
+        length_count=len(builder.spec.stocks[index].grid),
         to_stock_grid=builder.stock_preys[index, area].to_stock_grid,
-        has_floor=grows_steadily
-        and not (any(exits) or is_spawned or mortality.rates.coefficients.counts),
+        has_floor=_keeps_its_fish(builder, index, area) and not mortality.rates.coefficients.counts,
         recruits=[cohort for cohorts in recruits for cohort in cohorts],
         first_recruit_at=np.cumsum([0, *map(len, recruits)], dtype=np.int64),
+    )
+
+
+def _keeps_its_fish(builder: Builder, index: int, area: int) -> bool:
+    stock = builder.spec.stocks[index]
+    exits = (stock.migration, stock.maturity, stock.transition, stock.straying, stock.spawning)
+    spawnings = filter(None, (x.spawning for x in builder.spec.stocks))
+    # A recruitment function can give fewer than no fish.
+    if any(exits) or any(x.stock == index for each in spawnings for x in each.targets):
+        return False
+    return all(
+        x.mean.law in _NEVER_LOSE_WEIGHT and not x.rule.coefficients.counts
+        for x in _growths(builder, builder.shoals[index, area], area)
     )
 
 
