@@ -12,6 +12,8 @@ from paramin_core.errors import ModelError, Where
 from paramin_core.text import words
 from paramin_core.text.files import Source, read_single
 
+_WORD_PROCESSED = re.compile("[\xa0\u2018-\u201e\u202f]")
+
 
 class Section:
     """A TOML table. It remembers which keys were asked for, so that no misspelt one is missed."""
@@ -122,10 +124,13 @@ def read_toml(path: Path) -> Section:
 def _parsed(source: Source) -> dict[str, Any]:
     try:
         return tomllib.loads(source.text)
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"at line (\d+)", str(error))
-        where = Where(source.name, int(line[1]) if line else 0)
-        raise ModelError.at(where, f"this is not valid TOML: {error}") from None
+    except (ValueError, RecursionError) as error:  # the latter from brackets nested without end
+        found = re.search(r"at line (\d+)", str(error))
+        line = int(found[1]) if found else 0
+        message = f"this is not valid TOML: {error}"
+        if line and _WORD_PROCESSED.search(source.text.split("\n")[line - 1]):
+            message += "; retype this line's curly quotes or non-breaking spaces as plain ones"
+        raise ModelError.at(Where(source.name, line), message) from None
 
 
 def _is_number(value: Any) -> bool:

@@ -60,7 +60,24 @@ def test_a_label_matches_between_files_in_different_encodings(tmp_path):
     ],
 )
 def test_a_line_of_column_names_is_skipped(file, before, heading):
-    assert meaning(model((file, before, f"{before}{heading}\n"))) == meaning(model())
+    headed = model((file, before, f"{before}{heading}\n"))
+    assert meaning(headed) == meaning(model())
+    assert not any("another order" in notice.message for notice in headed.notices)
+
+
+@pytest.mark.parametrize(
+    ("file", "before", "heading"),
+    [
+        ("weights", "", "Weight Length"),
+        ("young.init", "", "age area area.factor age.factor mean stddev relcond"),
+        ("young.rec", "", "# year step area age number stddev mean alpha beta"),
+        ("means.data", "", "year step area age mean n"),
+        ("ratios", "name outward\n", "to from ratio"),
+    ],
+)
+def test_column_names_in_another_order_than_gadgets_are_pointed_out(file, before, heading):
+    notices = model((file, before, f"{before}{heading}\n")).notices
+    assert [x.where.file for x in notices if "another order" in x.message] == [file]
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def _from_ratios(context: Context, cursor: Cursor, stock: StockHead) -> list[lis
 
     columns: list[list[Formula]] = [[values.ZERO] * count for _ in range(count)]
     rows_given = [0] * count
-    cursor.skip_heading()
+    cursor.skip_heading(("from", "to", "ratio"))
     while not cursor.done:
         origin, destination = own_area("the area left"), own_area("the area reached")
         ratio = values.unrecorded_formula(context, cursor, "the ratio")

@@ -122,7 +122,7 @@ def _variable_file(context: Context, cursor: Cursor) -> Variable:
 
 
 def _time_variable(context: Context, cursor: Cursor, multiplier: Formula, where: Where) -> Variable:
-    cursor.skip_heading()
+    cursor.skip_heading(("year", "step", "value"))
     rows = []
     while not cursor.done:
         date = cursor.whole("the year"), cursor.whole("the step")

@@ -6,7 +6,7 @@ reading goes on. Any other raises ModelError, and the caller finds a place to st
 
 import copy
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NoReturn
 
@@ -17,6 +17,18 @@ from paramin_core.text.report import Report
 from paramin_core.text.words import quoted
 
 _SLIP = 0.8  # this alike, a word is a slip of the fingers; minlength and maxlength are less so
+
+
+def report_heading(
+    report: Report, where: Where, names: Sequence[str], columns: Sequence[str]
+) -> None:
+    """Gadget's columns go by position, which a line of names must not seem to change."""
+    report.warn(where, "file", "this line is taken for column names, and skipped")
+    plain = ["".join(filter(str.isalpha, name.lower())) for name in names if name != "#"]
+    if any(name in columns and name != own for name, own in zip(plain, columns, strict=False)):
+        order = " ".join(columns)
+        message = f"these names are in another order than the columns are read in: {order}"
+        report.warn(where, "data", message)
 
 
 class Cursor:
@@ -214,11 +226,11 @@ class Cursor:
             found.append(self.word(""))
         return found
 
-    def skip_heading(self) -> None:
+    def skip_heading(self, columns: Sequence[str] = ()) -> None:
         """Pass over a line of column names."""
-        start, where = self._at, self.where
-        if words.is_heading(self.line_words()) and not self.done:
-            self.report.warn(where, "file", "this line is taken for column names, and skipped")
+        start, where, names = self._at, self.where, self.line_words()
+        if words.is_heading(names) and not self.done:
+            report_heading(self.report, where, names, columns)
         else:
             self._at = start
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from paramin_core.errors import ModelError, Where
 from paramin_core.gadget.spec.frame import Dropped, Floats, Indices, Time
-from paramin_core.gadget.text.cursor import Cursor
+from paramin_core.gadget.text.cursor import Cursor, report_heading
 from paramin_core.text import words
 from paramin_core.text.files import Source
 from paramin_core.text.report import Report
@@ -51,9 +51,8 @@ class Table:
         lines = self._lines_from(start)
         widths = np.fromiter(map(len, map(str.split, lines)), np.int64, len(lines))
         filled = np.flatnonzero(widths)
-        if len(filled) > 1 and words.is_heading(lines[filled[0]].split()):
-            message = "this line is taken for column names, and skipped"
-            report.warn(Where(source.name, int(filled[0]) + 1), "file", message)
+        if len(filled) > 1 and words.is_heading(names := lines[filled[0]].split()):
+            report_heading(report, Where(source.name, int(filled[0]) + 1), names, columns)
             filled = filled[1:]
         if not len(filled):
             raise _no_rows(self.where, columns)
@@ -215,7 +214,7 @@ def read_each_row(
 
 def _rows(cursor: Cursor, columns: Sequence[str]) -> Iterator[Row]:
     report = cursor.report
-    cursor.skip_heading()
+    cursor.skip_heading(columns)
     if cursor.done:
         raise _no_rows(cursor.where, columns)
     while not cursor.done and not report.is_full(cursor.source.name):
