@@ -19,17 +19,18 @@ from paramin.report.stock import stock_section
 from paramin.report.studies import study_section
 from paramin.report.style import drawing
 from paramin.report.subject import Subject
-from paramin.report.uncertainty import read_uncertainty
+from paramin.report.uncertainty import Uncertainty, read_uncertainty
 from paramin.report.units import Units
 
 
 @drawing()
 def run_page(subject: Subject) -> Page:
     run, record = subject.run, subject.run.record
-    findings = list(verdict.findings(subject))
+    uncertainty = read_uncertainty(subject)
+    findings = list(verdict.findings(subject, uncertainty))
     sections = [
         study_section(subject),
-        *_fit_sections(subject),
+        *_fit_sections(subject, uncertainty),
         *outlook_sections(subject.folder, subject.units),
         provenance_section(subject),
     ]
@@ -47,19 +48,19 @@ def run_page(subject: Subject) -> Page:
     return Page(Path(record.options["model"]).name, subtitle, [opening, *sections], figures)
 
 
-def _fit_sections(subject: Subject) -> list[Section]:
+def _fit_sections(subject: Subject, uncertainty: Uncertainty) -> list[Section]:
     if (fit := subject.run.fit) is None:
         return []
-    fish, uncertainty = subject.fish, read_uncertainty(subject, fit)
+    fish = subject.fish
     of_search = [
         Section("Score", [components_table(subject, fit)]),
         convergence_section(subject, fit),
-        parameters_section(fit, uncertainty.parameters),
-        uncertainty.section,
+        parameters_section(fit, uncertainty),
+        Section("Uncertainty", uncertainty.blocks),
     ]
     if fish is None:
         return of_search
-    stock = stock_section(fish, uncertainty.stock)
+    stock = stock_section(fish, uncertainty)
     return [
         stock,
         *of_search,

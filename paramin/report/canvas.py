@@ -40,7 +40,7 @@ class Canvas:
             axis.set_major_locator(
                 MaxNLocator(
                     self._ticks[axis is axes.yaxis],
-                    steps=[1, 2, 5, 10],
+                    steps=[1, 2, 5, 10] if is_whole else [1, 2, 2.5, 5, 10],
                     integer=is_whole,
                     min_n_ticks=2 - is_whole,
                 )
@@ -89,7 +89,8 @@ class Canvas:
         if not self._key:
             return 0.0
         labels = [shortened(label, 60) for label in self._key]
-        columns = int(WIDTH / (0.6 + _LETTER * max(map(len, labels))))
+        widths = [0.6 + _LETTER * len(label) for label in labels]
+        columns = len(labels) if sum(widths) <= WIDTH else int(WIDTH / max(widths))
         # Labels are put in afterwards, since a legend may skip those that start with "_".
         legend = self.figure.legend(
             self._key.values(), ["-"] * len(labels), loc="upper left", ncols=columns, borderpad=0
@@ -103,7 +104,8 @@ class Canvas:
         buffer = io.StringIO()
         self.figure.savefig(buffer, format="svg", dpi=150, metadata={"Date": None})
         svg = re.sub(r'<path d="[^"]*', _rounded, buffer.getvalue())
-        svg = re.sub(r'(<image xlink:href="data:image/png;base64,)([^"]*)', _few_colours, svg)
+        if not any(axes.images for axes in self.figure.axes):  # There, colours are the data.
+            svg = re.sub(r'(<image xlink:href="data:image/png;base64,)([^"]*)', _few_colours, svg)
         return Plot(title, caption, base64.b64encode(writable(svg).encode()).decode())
 
 

@@ -1,6 +1,7 @@
 """Several runs side by side."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from paramin.report.page import Block, Finding, Plot, Section, Table, listed, pe
 from paramin.report.provenance import provenance_section
 from paramin.report.quantities import TITLES, leading_stocks, trajectories
 from paramin.report.scales import from_zero, log_scale
-from paramin.report.style import INK, styles
+from paramin.report.style import DASHES, INK, styles
 from paramin.report.subject import Subject
 from paramin.report.verdict import convergence
 from paramin.storage.record import FitRecord
@@ -43,31 +44,22 @@ def overview(subjects: Sequence[Subject]) -> Iterator[Block]:
     rows = []
     for subject in subjects:
         fit, record = subject.run.fit, subject.run.record
-        facts: tuple[object, ...] = ("No fit yet", "", "", "")
-        if fit:
-            bound = len(parameters_on_bounds(fit.parameters, fit.best.point))
-            facts = (
-                convergence(fit).headline,
-                score(fit.best.score),
-                fit.parameters.free.sum(),
-                bound,
-            )
-        rows.append((subject.name, record.command, record.state, *facts, record.evaluations))
-    columns = (
-        "Run",
-        "Command",
-        "State",
-        "Verdict",
-        "Score",
-        "Estimated",
-        "On a bound",
-        "Evaluations",
-    )
-    yield Table("Runs", columns, rows)
+        rows.append((subject.name, record.command, record.state, record.evaluations, *_facts(fit)))
+    of_fit = ("Verdict", "Score", "Estimated", "On a bound")
+    yield Table("Runs", ("Run", "Command", "State", "Evaluations", *of_fit), rows)
+
+
+def _facts(fit: FitRecord | None) -> tuple[object, ...]:
+    if fit is None:
+        return "No fit yet", "", "", ""
+    on_bound = len(parameters_on_bounds(fit.parameters, fit.best.point))
+    return convergence(fit).headline, score(fit.best.score), fit.parameters.free.sum(), on_bound
 
 
 def comparison_sections(subjects: Sequence[Subject]) -> list[Section]:
     looks, fits = styles([subject.name for subject in subjects]), _fits(subjects)
+    for look, dashes in zip(looks.values(), cycle(DASHES)):
+        look["ls"] = dashes  # Runs often agree, and a solid line would hide those before it.
     fishes = {subject.name: subject.fish for subject in subjects if subject.fish}
     return [
         Section("Stock", list(_stock(fishes, looks))),
@@ -111,13 +103,14 @@ def _parameters(fits: Mapping[str, FitRecord]) -> Table:
     spread = spread.where(values.count(axis=1) > 1).sort_values(ascending=False, kind="stable")
     rows = [(name, *values.loc[name], percent(share)) for name, share in spread.items()]
     caption = (
-        "Those that were estimated or that differ. The spread is their range over the largest."
+        "Those that were estimated or that differ. "
+        "The spread is their range, as a share of the largest."
     )
     return Table("Values", ["Parameter", *fits, "Spread"], rows, caption)
 
 
 def _convergence(subjects: Sequence[Subject], looks: Looks) -> Iterator[Plot]:
-    canvas, lines = Canvas(1, 2.2), {}
+    canvas, lines = Canvas(1, 2.2, least_columns=1), {}
     for subject in subjects:
         if subject.run.fit and subject.history and subject.history["improved"].any():
             lines[subject.name] = improvements(subject.run.fit, subject.history, "score")

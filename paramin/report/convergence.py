@@ -14,7 +14,7 @@ from paramin.report.scores import weighted_scores
 from paramin.report.style import BLUE, GREY
 from paramin.report.subject import Subject
 from paramin.storage.history import Table as History
-from paramin.storage.record import FitRecord
+from paramin.storage.record import RUNNING, FitRecord
 
 #: Stages are numbered in the plot if they are at least this share of its width.
 _WIDE_STAGE = 0.025
@@ -30,8 +30,9 @@ def _convergence(subject: Subject, fit: FitRecord) -> Iterator[Block]:
     history = subject.history
     if history and history["improved"].any():
         yield _by_stage(fit, history)
+    unfinished = fit.reason if fit.state != RUNNING else ""
     rows = [
-        (number, s.algorithm, s.evaluations, score(s.best_score), s.stop_reason or "")
+        (number, s.algorithm, s.evaluations, score(s.best_score), s.stop_reason or unfinished)
         for number, s in enumerate(fit.stages, 1)
     ]
     yield Table("Stages", ("", "Stage", "Evaluations", "Best score", "Ended because"), rows)
@@ -72,6 +73,7 @@ def _by_stage(fit: FitRecord, history: History) -> Plot:
         axes.plot(history["evaluation"][others], dots, ".", color=GREY, ms=3, rasterized=many)
         canvas.key("Best so far", axes.step(evaluations, line, where="post", color=BLUE))
         log_scale(axes, "y", np.append(line, dots))
+        axes.margins(y=0.11)  # Room for the stages' numbers.
         _mark_stages(axes, fit)
         axes.set_xlim(0, fit.evaluations)
     canvas.key("A sample of the other evaluations", dot(GREY))

@@ -73,6 +73,12 @@ class Fish:
         known = np.concatenate([*years, []]) if any(map(len, years)) else self.series.year
         return range(int(min(known)), int(max(known)) + 1)
 
+    @property
+    def partial_years(self) -> list[int]:
+        """Those in which the model starts late or ends early."""
+        steps = self.table("at_age").groupby("year").step.nunique()
+        return list(steps.index[steps < steps.max()])
+
     def in_data_years(self, name: str) -> DataFrame:
         frame, years = self.table(name), self.data_years
         return frame[frame.year.between(years[0], years[-1])] if len(frame) else frame
@@ -96,7 +102,7 @@ def read_fish(run: StoredRun, warnings: list[str]) -> Fish | None:
         fitted=fitted,
         regressions=_frame(outputs.regressions),
         step_scores=_frame(outputs.step_scores),
-        series=_series(objective, run.fit.best.point),
+        series=stock_series(objective, run.fit.best.point),
         populations=_populations(stocks, spec),
         kinds={component.name: component.kind for component in objective.components},
         scores=outputs.scores,
@@ -110,7 +116,7 @@ def _frame(columns: Mapping[str, Any]) -> DataFrame:
     return DataFrame(columns).replace([np.inf, -np.inf], np.nan)
 
 
-def _series(model: FishModel, point: Floats) -> DataFrame:
+def stock_series(model: FishModel, point: Floats) -> DataFrame:
     rows = [
         (stock, quantity, year, value if np.isfinite(value) else np.nan)
         for (stock, quantity), values in model.summaries(point).items()

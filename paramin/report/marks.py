@@ -66,11 +66,10 @@ def bubbles(axes: Axes, x: Any, y: Any, values: Any, largest: float, most: float
     many = bool(shown.sum() > MANY_MARKS)
     for side, face, edge in ((values > 0, BLUE, "none"), (values < 0, "none", RED)):
         own = shown & side
-        axes.scatter(
-            x[own], y[own], sizes[own], fc=face, ec=edge, lw=0.6, alpha=0.75, rasterized=many
-        )
+        dots = axes.scatter(x[own], y[own], sizes[own], fc=face, ec=edge, lw=0.6, alpha=0.75)
+        dots.set(rasterized=many, clip_on=False)
     axes.update_datalim(np.column_stack((x, y)))
-    axes.margins(0.03, 0.07)
+    axes.margins(0.03, 0.12 if len(np.unique(y)) < 12 else 0.04)
 
 
 def residual_key(canvas: Canvas) -> None:
@@ -82,24 +81,27 @@ def dot(colour: str, *, is_hollow: bool = False) -> Line2D:
     return Line2D([], [], ls="", marker="o", ms=6, mec=colour, mfc="none" if is_hollow else colour)
 
 
-def band(axes: Axes, x: Sequence[float], lower: Any, upper: Any, colour: str = BLUE) -> Patch:
+def band(
+    axes: Axes, x: Sequence[float], lower: Any, upper: Any, colour: str = BLUE, alpha: float = 0.2
+) -> Patch:
     """Returns what stands for it in a legend."""
-    axes.fill_between(x, lower, upper, color=colour, alpha=0.2, lw=0)
-    return Patch(color=colour, alpha=0.2, lw=0)
+    axes.fill_between(x, lower, upper, color=colour, alpha=alpha, lw=0)
+    return Patch(color=colour, alpha=alpha, lw=0)
 
 
 def heat_map(shades: DataFrame, texts: DataFrame | None, title: str, caption: str) -> Plot:
     """Shades run from blue at -1 to orange at 1."""
     canvas, (rows, columns) = Canvas(), shades.shape
-    row_names, column_names = ([shortened(str(x), 30) for x in own] for own in shades.axes)
+    row_names, column_names = ([shortened(str(x), 44) for x in own] for own in shades.axes)
     left, top = (0.15 + 0.07 * max(map(len, names)) for names in (row_names, column_names))
-    width = min((WIDTH - left - 0.1) / columns, max(min(top, 1.6), 0.9))
-    height, is_upright = min(width, 0.25), top > width
+    width = min((WIDTH - left - 0.1) / columns, max(top, 0.9))
+    height, is_upright = min(width, 0.25 if rows < 25 else 0.16), top > width
     axes = canvas.sheet(rows * height + (top if is_upright else 0.25))
     x = [left + width * column for column in range(columns + 1)]
     y = [height * row for row in range(rows, -1, -1)]
-    axes.pcolormesh(
-        x, y, shades, cmap=_DIVERGING, vmin=-1, vmax=1, rasterized=shades.size > 4 * MANY_MARKS
+    box = (x[0], x[-1], y[-1], y[0])
+    axes.imshow(
+        shades, _DIVERGING, vmin=-1, vmax=1, extent=box, aspect="auto", interpolation="none"
     )
     look: dict[str, Any] = {"size": min(8.0, 62 * height), "color": INK}
     for name, up in zip(row_names, y, strict=False):

@@ -14,7 +14,7 @@ from paramin.report.scales import from_zero
 from paramin.report.style import INK, PALETTE, shades, styles
 from paramin.report.units import Units
 
-_PROJECTION, _PER_RECRUIT = "projection.csv", "ypr.csv"
+_PROJECTION, _RISK, _PER_RECRUIT = "projection.csv", "projection-risk.csv", "ypr.csv"
 _PROJECTED = ("biomass", "spawning_biomass", "yield", "recruitment", "fishing_mortality")
 _POINT_MARKERS = {"Fmax": "o", "F0.1": "s"}
 
@@ -38,36 +38,47 @@ def outlook_sections(top: Folder, units: Units) -> Iterator[Section]:
 
 def _projection(folder: Folder, units: Units) -> Iterator[Block]:
     rows = folder.table(_PROJECTION, "scenario quantity", "year lower median upper")
-    if rows is None:
-        return
-    canvas, scenarios = Canvas(), list(rows.scenario.unique())
-    looks = styles(scenarios) if len(scenarios) <= len(PALETTE) else shades(scenarios)
-    for axes, own, factor in quantity_panels(
-        canvas, units, rows[rows.quantity.isin(_PROJECTED)], "upper"
-    ):
-        for name, x in own.groupby("scenario", sort=False):
-            canvas.key(name, axes.plot(x.year, factor * x["median"], **looks[name]))
-            band(axes, x.year, factor * x.lower, factor * x.upper, looks[name]["color"])
-    caption = "Lines are medians, and bands hold the middle 90% of the replicates."
-    risks = folder.table("projection-risk.csv", "scenario", "year limit risk")
-    if risks is not None:
-        axes = canvas.panel("Risk", "Year", "Replicates below the limit (%)")
-        for name, own in risks.groupby("scenario", sort=False):
-            axes.plot(own.year, 100 * own.risk, **looks.get(name, {}))
-        axes.set_ylim(-2, 102)
-        factor, unit = units.of("biomass", risks.limit)
-        caption += f" The limit is {factor * risks.limit.iloc[0]:.4g} ({unit.lower()}) of spawners."
-    if canvas.figure.axes:
-        yield canvas.plot("Each scenario.", caption)
+    if rows is not None and len(rows := rows[rows.quantity.isin(_PROJECTED)]):
+        yield _scenarios(rows, folder.table(_RISK, "scenario", "year limit risk"), units)
     masses = "mean_biomass mean_spawning_biomass mean_yield final_spawning_biomass lower upper"
-    summary = folder.table("projection-summary.csv", "scenario", f"{masses} mean_f risk")
+    summary = folder.table("projection-summary.csv", "scenario", f"mean_f {masses} risk")
     if summary is not None:
         factor, unit = units.of("biomass", summary[masses.split()])
         summary = summary.assign(
             **(factor * summary[masses.split()]), risk=summary.risk.map(percent)
         )
-        caption = f"Weights: {unit.lower()}. Risk is the chance of ever being below the limit."
+        caption = (
+            f"Weights are in {unit.lower()}. Lower and Upper hold 90% of the final spawning "
+            "biomasses. Risk is the chance of ever being below the limit."
+        )
         yield frame_table("Summary", summary, caption)
+
+
+def _scenarios(rows: DataFrame, risks: DataFrame | None, units: Units) -> Plot:
+    canvas, names = Canvas(), list(rows.scenario.unique())
+    looks = styles(names) if len(names) <= len(PALETTE) else shades(names)
+    for axes, own, factor in quantity_panels(canvas, units, rows, "upper"):
+        distinct = own.drop_duplicates(["year", "lower", "median", "upper"])
+        if len(names) > 1 and distinct.year.is_unique:
+            own = distinct.assign(scenario="All alike")
+        for name, x in own.groupby("scenario", sort=False):
+            look = looks.get(name, {"color": INK})
+            canvas.key(name, axes.plot(x.year, factor * x["median"], **look))
+            band(axes, x.year, factor * x.lower, factor * x.upper, look["color"], alpha=0.13)
+        if risks is not None and own.quantity.iloc[0] == "spawning_biomass":
+            limit = axes.axhline(factor * risks.limit.iloc[0], color=INK, ls=":", lw=1)
+            size, unit = units.of("biomass", risks.limit)
+            canvas.key(f"Limit, {size * risks.limit.iloc[0]:.4g} {unit.lower()}", limit)
+    if risks is not None:
+        axes = canvas.panel("Risk", "Year", "Replicates below the limit (%)")
+        for name, own in risks.groupby("scenario", sort=False):
+            axes.plot(own.year, 100 * own.risk, **looks.get(name, {}))
+        axes.set_ylim(-2, 102)
+    caption = (
+        "Lines are medians, and bands hold the middle 90% of the replicates. "
+        "They show the variation of recruitment alone, not the uncertainty of the fit."
+    )
+    return canvas.plot("Each scenario.", caption)
 
 
 def _per_recruit(folder: Folder, _units: Units) -> Iterator[Block]:
@@ -87,7 +98,7 @@ def _per_recruit(folder: Folder, _units: Units) -> Iterator[Block]:
 def _curve_names(rows: DataFrame) -> list[str]:
     def name(row: DataFrame) -> str:
         gear = row[["a50", "l50"]].dropna().iloc[:1]
-        return ", ".join([row.method, *(f"{key} {value:g}" for key, value in gear.items())])
+        return ", ".join([row.method, *(f"{key} = {value:g}" for key, value in gear.items())])
 
     return [name(row) for _, row in rows.iterrows()]
 

@@ -8,6 +8,7 @@ from numbers import Integral, Real
 from typing import Literal
 
 import jinja2
+from markupsafe import Markup, escape
 from pandas import DataFrame
 
 Level = Literal["good", "warning", "bad", "note"]
@@ -59,6 +60,7 @@ class Figure(str):
 @dataclass(frozen=True)
 class Finding:
     level: Level
+    #: Without one, the detail takes the whole line.
     headline: str
     detail: str = ""
 
@@ -94,10 +96,16 @@ class Page:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        environment.filters |= {"kind": lambda block: type(block).__name__, "cell": cell_text}
+        environment.filters["kind"] = lambda block: type(block).__name__
+        environment.filters |= {"cell": cell_text, "prose": _prose}
         sections = [section for section in self.sections if section.blocks]
         template = environment.get_template("page.html.jinja")
         return writable(template.render(page=self, sections=sections))
+
+
+def _prose(text: str) -> Markup:
+    """Escaped, with commands such as `paramin resume` set as code."""
+    return Markup(re.sub(r"`(paramin [^`]*)`", r"<code>\1</code>", str(escape(text))))
 
 
 def writable(text: str) -> str:

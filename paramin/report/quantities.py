@@ -9,6 +9,7 @@ from pandas import DataFrame
 from paramin.report.canvas import Canvas
 from paramin.report.page import Plot
 from paramin.report.scales import from_zero
+from paramin.report.style import INK
 from paramin.report.units import Units
 
 TITLES = {
@@ -19,6 +20,8 @@ TITLES = {
     "catch": "Catch",
     "harvest_rate": "Catch / biomass",
 }
+#: For the fit with which the others are compared.
+MAIN_LOOK = {"color": INK, "lw": 2, "zorder": 3}
 
 
 def title_of(quantity: str) -> str:
@@ -55,7 +58,7 @@ def trajectories(
 ) -> Iterator[Plot]:
     """A line for each `fit`. A look's `label` stands for it in the legend, in place of its name."""
     for stock, of_stock in by_leading_stock(series):
-        canvas = Canvas(2, 1.9)
+        canvas = Canvas(3, 1.9)
         for axes, rows, factor in quantity_panels(canvas, units, of_stock):
             for fit, given in looks.items():
                 if len(own := rows[rows.fit == fit]):

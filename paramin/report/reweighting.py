@@ -1,5 +1,6 @@
 """The weights that a reweighting found, and how the data sets pull against each other."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,6 +9,7 @@ from pandas import DataFrame
 from paramin.report.canvas import Canvas
 from paramin.report.marks import heat_map
 from paramin.report.page import Block, Finding, Plot, Table, frame_table, listed
+from paramin.report.quantities import MAIN_LOOK, trajectories
 from paramin.report.scales import log_scale, rough_text
 from paramin.report.style import styles
 from paramin.report.subject import Subject
@@ -15,6 +17,7 @@ from paramin.report.subject import Subject
 #: The ratio that gets the deepest shade.
 _DEEPEST = 100
 _FAR_BETTER = 100
+_AGAIN = re.compile(r"^round \d+: | \(try \d+\)$")
 
 
 def reweighting_blocks(subject: Subject) -> Iterator[Block]:
@@ -30,9 +33,9 @@ def reweighting_blocks(subject: Subject) -> Iterator[Block]:
             )
             yield Finding("warning", "Weights that may be too high", detail)
         caption = (
-            "A weight is the degrees of freedom over the score when boosted, unless a floor holds "
-            "it down. The ratio is of the "
-            "final score to that: a large one marks data that conflict with the rest."
+            "A weight is the degrees of freedom divided by the score when boosted, unless a floor "
+            "holds it down. A large ratio of final to boosted score marks data that conflict "
+            "with the rest."
         )
         yield frame_table("Weights", last.rename(columns={"df": "degrees_of_freedom"}), caption)
         if rounds["round"].nunique() > 1:
@@ -45,10 +48,22 @@ def reweighting_blocks(subject: Subject) -> Iterator[Block]:
                 np.log(ratios) / np.log(_DEEPEST),
                 ratios.map(lambda ratio: rough_text(ratio) if ratio > 0 else ""),
                 "What each data set gives up when another is boosted.",
-                "A row is a component and a column a fit. Scores are over the least in their row.",
+                "A row is a component and a column a fit. Scores are divided by their row's least.",
             )
         rows = list(wide.itertuples())
         yield Table("Scores in each boosted fit", ["Component", *wide], rows, is_folded=True)
+    yield from _stock_when_boosted(subject)
+
+
+def _stock_when_boosted(subject: Subject) -> Iterator[Plot]:
+    record = subject.run.record
+    # A group that was boosted again, or in a later round, is shown as it ended.
+    latest = {_AGAIN.sub("", name): name for name in record.fits if "boost " in name}
+    looks = {name: {"lw": 1.1, "label": label} for label, name in latest.items()}
+    looks = {name: look | looks[name] for name, look in styles(list(looks)).items()}
+    looks[record.result] = MAIN_LOOK
+    if (stock := subject.stock_in(looks)) is not None:
+        yield from trajectories(subject.units, stock, looks, "What each group of data would say.")
 
 
 def _by_round(rounds: DataFrame) -> Plot:

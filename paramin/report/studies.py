@@ -10,6 +10,7 @@ from paramin.report.canvas import Canvas
 from paramin.report.marks import band, heat_map
 from paramin.report.page import Block, Section, Table, frame_table, percent, score
 from paramin.report.quantities import (
+    MAIN_LOOK,
     by_leading_stock,
     leading_stocks,
     quantity_panels,
@@ -19,11 +20,11 @@ from paramin.report.quantities import (
 from paramin.report.reweighting import reweighting_blocks
 from paramin.report.style import BLUE, GREY, INK, PALETTE, shades, styles
 from paramin.report.subject import Subject
+from paramin.report.uncertainty import interval_label
 from paramin.storage.record import FINISHED
 from paramin.studies.refits import BASE
 from paramin.studies.starts import SAME_SCORE
 
-_BASE_LOOK = {"color": INK, "lw": 2, "zorder": 3}
 #: The relative change that gets the deepest shade.
 _DEEPEST = 0.5
 
@@ -33,7 +34,7 @@ def study_section(subject: Subject) -> Section:
     if record.command == "fit" and len(record.fits) < 2:
         return Section("", [])
     kind = record.settings.get("the study", record.command)
-    title, draw = _STUDIES.get(kind, ("Fits", lambda _: ()))
+    title, draw = _STUDIES.get(kind, ("Stages", _stages))
     is_over = record.state == FINISHED
     blocks = list(draw(subject)) if is_over else ["Its findings come when every fit has ended."]
     rows = [
@@ -41,7 +42,7 @@ def study_section(subject: Subject) -> Section:
         for name, fit in record.fits.items()
     ]
     columns = ("Fit", "State", "Evaluations", "Best score", "Ended because")
-    fits = Table(f"Every fit ({len(rows)})", columns, rows, is_folded=is_over and bool(blocks))
+    fits = Table(f"Every fit ({len(rows)})", columns, rows, is_folded=is_over and kind in _STUDIES)
     return Section(title, [*blocks, fits])
 
 
@@ -55,11 +56,17 @@ def _fits_side_by_side(
     if (stock := _stock(subject)) is not None:
         others = [fit for fit in stock.fit.unique() if fit != BASE]
         looks = {fit: {"lw": 1.1, **look} for fit, look in colour(others).items()}
-        yield from trajectories(subject.units, stock, {BASE: _BASE_LOOK} | looks, caption)
+        yield from trajectories(subject.units, stock, {BASE: MAIN_LOOK} | looks, caption)
 
 
 def _alike(fits: list[str]) -> dict[str, Any]:
     return {fit: {"color": BLUE, "alpha": 0.45, "label": "the other fits"} for fit in fits}
+
+
+def _stages(subject: Subject) -> Iterator[Block]:
+    names = list(subject.run.record.fits)
+    if (stock := subject.stock_in(names)) is not None:
+        yield from trajectories(subject.units, stock, styles(names), "The stock after each stage.")
 
 
 def _starts(subject: Subject) -> Iterator[Block]:
@@ -81,7 +88,9 @@ def _starts(subject: Subject) -> Iterator[Block]:
         caption = (
             "A spread is a share of the parameter's range: at the best optimum, and in all fits."
         )
-        yield frame_table("Parameters", spread.sort_values("spread", ascending=False), caption)
+        spread = spread.sort_values("spread", ascending=False)
+        shares = spread[["spread_at_best", "spread"]].map(percent)
+        yield frame_table("Parameters", spread.assign(**shares), caption)
 
 
 def _sensitivity(subject: Subject) -> Iterator[Block]:
@@ -110,7 +119,7 @@ def _perturb(subject: Subject) -> Iterator[Block]:
     changes = {"change_that_year": "In that year", "change_in_last_year": "In the last year"}
     effects = subject.folder.table("perturb.csv", "stock quantity", f"year {' '.join(changes)}")
     for stock, own in by_leading_stock(effects):
-        canvas, looks = Canvas(2), styles(list(changes))
+        canvas, looks = Canvas(), styles(list(changes))
         for quantity, rows in own.groupby("quantity", sort=False):
             axes = canvas.panel(title_of(quantity), "Year of the changed survey", "Change (%)")
             axes.axhline(0, color=GREY, lw=0.8)
@@ -128,11 +137,14 @@ def _retro(subject: Subject) -> Iterator[Block]:
         }
 
     if (rho := subject.folder.table("rho.csv", "stock quantity", "peels rho")) is not None:
-        caption = "The mean relative excess of each peel's last year over the whole fit."
+        caption = (
+            "The mean relative difference of each peel's last year from the whole fit. "
+            "Above zero, earlier assessments would have given too much."
+        )
         yield frame_table("Mohn's rho", rho.assign(quantity=rho.quantity.map(title_of)), caption)
     yield from _fits_side_by_side(subject, ending_in_dots, "The fit without its latest years.")
     if (fixed := subject.folder.table("fixed.csv", "fit parameter", "")) is not None:
-        caption = "No data inform them, so they keep the values of the whole fit."
+        caption = "No data inform them, so they keep the whole fit's values, which flatters rho."
         yield frame_table("Parameters that were fixed", fixed, caption, is_folded=True)
 
 
@@ -161,22 +173,21 @@ def _profile(subject: Subject) -> Iterator[Block]:
 
 
 def _bootstrap(subject: Subject) -> Iterator[Block]:
-    folder, level = subject.folder, subject.run.record.options.get("level")
-    label = f"{level:.0%} interval" if level else "Interval"
+    folder, label = subject.folder, interval_label(subject)
     bands = folder.table(
         "stock_intervals.csv", "stock quantity", "year estimate lower median upper"
     )
     for stock, own in by_leading_stock(bands):
-        canvas = Canvas(2, 1.9)
+        canvas = Canvas(3, 1.9)
         for axes, rows, factor in quantity_panels(canvas, subject.units, own, "upper"):
             canvas.key("Estimate", axes.plot(rows.year, factor * rows.estimate, color=INK))
             median = axes.plot(rows.year, factor * rows["median"], color=BLUE, ls="--")
             canvas.key("Median of the replicates", median)
             canvas.key(label, band(axes, rows.year, factor * rows.lower, factor * rows.upper))
-        yield canvas.plot(f"{stock}.")
+        yield canvas.plot(f"{stock}.", f"From {len(subject.run.record.fits) - 1} replicates.")
     numbers = "estimate mean sd lower median upper"
     if (intervals := folder.table("intervals.csv", "parameter", numbers)) is not None:
-        yield frame_table(f"Parameters, with their {label.lower()}", intervals)
+        yield frame_table(f"Parameters, with their {label.lower()}", intervals, is_folded=True)
 
 
 _STUDIES: dict[str, tuple[str, Callable[[Subject], Iterable[Block]]]] = {

@@ -64,7 +64,7 @@ def styles(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
 
 def shades(names: Sequence[Any]) -> dict[Any, dict[str, Any]]:
     """For things in an order: from dark to light."""
-    colours = colormaps["viridis"](np.linspace(0.1, 0.9, len(names)))
+    colours = colormaps["viridis"](np.linspace(0.1, 0.82, len(names)))
     return {name: {"color": to_hex(rgb)} for name, rgb in zip(names, colours, strict=True)}
 
 

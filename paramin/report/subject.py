@@ -1,14 +1,17 @@
 """All that is read of one run. What cannot be read is left out, and the page says why."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from pandas import DataFrame, concat
 
 from paramin.errors import InputError
 from paramin.objective import Floats
-from paramin.report.fish import Fish, read_fish
+from paramin.report.fish import Fish, read_fish, stock_series
 from paramin.report.folder import Folder
 from paramin.report.units import Units
 from paramin.results.stored_run import StoredRun
@@ -50,6 +53,18 @@ class Subject:
     @property
     def units(self) -> Units:
         return self.fish.units if self.fish else Units()
+
+    def stock_in(self, fits: Container[str]) -> DataFrame | None:
+        """As a study's stock.csv, for fits that differ only in their weights and parameters."""
+        if self.fish is None:
+            return None
+        model: Any = self.run.model.objective
+        parts = [
+            stock_series(model, fit.best.point).assign(fit=name)
+            for name, fit in self.run.record.fits.items()
+            if name in fits and np.isfinite(fit.best.score)
+        ]
+        return concat(parts) if parts else None
 
     @cached_property
     def history(self) -> Table | None:

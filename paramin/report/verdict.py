@@ -13,6 +13,7 @@ from paramin.optimisers.starts import NEGLIGIBLE, Starts, StartsSettings
 from paramin.report.page import Finding, Level, listed, number_text, percent, score
 from paramin.report.scores import score_shares
 from paramin.report.subject import Subject
+from paramin.report.uncertainty import Uncertainty
 from paramin.storage.record import FAILED, FINISHED, RUNNING, FitRecord
 from paramin.studies.tasks import is_cut_short
 from paramin_core.text.words import counted
@@ -23,17 +24,23 @@ _DOMINANT = 0.5
 _NOTICEABLE = 1e-3
 
 
-def findings(subject: Subject) -> Iterator[Finding]:
+def findings(subject: Subject, uncertainty: Uncertainty) -> Iterator[Finding]:
     yield from _progress(subject)
     if fit := subject.run.fit:
         yield convergence(fit)
-        yield _agreement(subject, fit)
+        yield from _agreement(subject, fit)
         yield _bounds(fit)
+        if loose := uncertainty.undetermined:
+            headline = f"{counted(len(loose), 'parameter')} not determined"
+            yield Finding("warning", headline, f"{listed(loose)}. See “Uncertainty”.")
         yield from _understocking(subject, fit)
         yield from _dominance(fit)
         if fit.failed_evaluations:
             count = f"{fit.failed_evaluations:,} of {fit.evaluations:,} evaluations failed"
             yield Finding("note", count, "They gave NaN or overflowed, and scored infinity.")
+        if subject.fish and (notices := subject.fish.warnings):
+            headline = f"{counted(len(notices), 'warning')} about the model"
+            yield Finding("note", headline, "They are listed under “Reproduce”.")
     else:
         yield Finding("bad", "No fit to show", "No evaluation has given a finite score so far.")
 
@@ -44,7 +51,7 @@ def _progress(subject: Subject) -> Iterator[Finding]:
         yield Finding("note", "Still running", "This page shows the run's last checkpoint.")
     elif record.state != FINISHED:
         resume = f"paramin resume {shlex.quote(str(subject.run.folder))}"
-        yield Finding("warning", "Stopped early", f"Because {record.reason}. Carry on: {resume}")
+        yield Finding("warning", "Stopped early", f"Because {record.reason}. Carry on: `{resume}`")
     if failed := [name for name, fit in record.fits.items() if fit.state == FAILED]:
         yield Finding("bad", f"{counted(len(failed), 'fit')} failed", f"{listed(failed)}.")
     cut = [name for name, fit in record.fits.items() if fit.state == FINISHED and is_cut_short(fit)]
@@ -79,7 +86,7 @@ def _agree(fit: FitRecord, other: float, best: float) -> bool:
     return other - best <= next(own, StartsSettings().tolerance) * abs(best) + NEGLIGIBLE
 
 
-def _agreement(subject: Subject, fit: FitRecord) -> Finding:
+def _agreement(subject: Subject, fit: FitRecord) -> Iterator[Finding]:
     if (optima := subject.folder.table("optima.csv", "", "score fits")) is not None:
         agreeing, count = int(optima.fits.iloc[0]), int(optima.fits.sum())
         best, *others = optima.score
@@ -90,13 +97,17 @@ def _agreement(subject: Subject, fit: FitRecord) -> Finding:
         others = sorted(end for end in ends if not _agree(fit, end, best))
         agreeing, count = len(ends) - len(others), len(ends)
     if count < 2:
-        detail = "A better optimum may lie elsewhere; “paramin study starts” looks for one."
-        return Finding("note", "No starts to compare", detail)
-    detail = f"The best reached {score(best)}."
-    detail += f" Others stopped at {listed(map(score, others), 4)}." if others else ""
+        if subject.run.record.command != "study":  # Its base fit only repeats the fitted run.
+            detail = "A better optimum may lie elsewhere; `paramin study starts` looks for one."
+            yield Finding("note", "No starts to compare", detail)
+        return
+    detail = "Each reached the best score."
+    if others:
+        detail = f"The best reached {score(best)}, and others {listed(map(score, others), 4)}."
     if agreeing < 2:
-        return Finding("warning", f"The {count} starts do not agree", detail)
-    return Finding("good", f"{agreeing} of {count} starts agree", detail)
+        yield Finding("warning", f"The {count} starts do not agree", detail)
+    else:
+        yield Finding("good", f"{agreeing} of {count} starts agree", detail)
 
 
 def _bounds(fit: FitRecord) -> Finding:

@@ -12,7 +12,7 @@ from paramin.uncertainty.intervals import combinations
 _FACTOR, _CHANCE = 1.5, 0.001
 #: Residuals run together if their correlation with the next is above this, and above chance.
 _CORRELATED = 0.3
-_LISTED = 12
+_LISTED, _GROUPS = 12, 3
 
 
 def scale_note(source: Covariance, score: str | None) -> str:
@@ -60,7 +60,7 @@ def _undetermined(found: list[dict[int, float]], names: Sequence[str]) -> Iterat
     if alone := [names[index] for group in groups if len(group) == 1 for index in group]:
         yield f"the data do not determine {_listed(alone)}"
     several = sorted((group for group in groups if len(group) > 1), key=len, reverse=True)
-    for group in several[:_LISTED]:
+    for group in several[:_GROUPS]:
         first, *others = (members for members in found if group & set(members))
         if others:
             listed = _listed(names[index] for index in sorted(group))
@@ -68,8 +68,8 @@ def _undetermined(found: list[dict[int, float]], names: Sequence[str]) -> Iterat
         else:
             moves = _listed(f"{names[index]} by {change:.3g}" for index, change in first.items())
             yield f"the data leave a combination open: the score stays level on moving {moves}"
-    if len(several) > _LISTED:
-        yield f"undetermined.csv has {len(several) - _LISTED} more such groups of parameters"
+    if len(several) > _GROUPS:
+        yield f"undetermined.csv has {len(several) - _GROUPS} more such groups of parameters"
 
 
 def _weights(source: Covariance, score: str | None) -> Iterator[str]:

@@ -37,7 +37,9 @@ class Report(HTMLParser):
         elif tag in ("h2", "h3"):
             self.headings.append(self._own)
         elif tag == "strong" and self._level:
-            self.findings[self._own], self._level = self._level, None
+            self.findings[self._own] = self._level
+        elif tag == "p":
+            self._level = None
 
     def row(self, first):
         return next(row for row in self.rows if row[0] == first)

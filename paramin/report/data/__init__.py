@@ -38,7 +38,7 @@ def data_section(fish: Fish, fit: FitRecord) -> Section:
             Section(name, blocks or ["No observation is compared with the model."], lead)
         )
     lead = (
-        "A residual is observed less fitted: of the logarithms, where the component compares "
-        "those. A title such as 1990/2 gives the year and the step."
+        "A residual is observed minus fitted, on the log scale if the component compares "
+        "logarithms. A title such as 1990/2 gives the year and the step."
     )
     return Section("Fit to the data", sections, lead)

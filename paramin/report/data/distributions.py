@@ -38,6 +38,8 @@ def distribution_blocks(data: DataSet) -> Iterator[Block]:
             caption = "From the middles of the length groups."
             length = f"Length ({data.length_unit})"
             yield sample_lattice(means, along, length, title, caption, as_points=True)
+    if len(axes) > 1:  # Most pairs of age and length are empty, and would hide the rest.
+        sampled = sampled[(sampled.observed > 0) | (sampled.fitted > _EMPTY * sampled.fitted.max())]
     yield cells.residual_summary(data, sampled, data.along(axes[-1]), unit)
 
 

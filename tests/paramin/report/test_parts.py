@@ -1,4 +1,5 @@
 import base64
+import io
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas import DataFrame
+from PIL import Image
 
 from paramin.optimisers.base import Stage
 from paramin.optimisers.plan import default_plan
@@ -14,6 +16,7 @@ from paramin.optimisers.search import CONVERGED, EXHAUSTED
 from paramin.report.canvas import Canvas
 from paramin.report.data.cells import summed
 from paramin.report.lattice import Labels, Panel, lattice
+from paramin.report.marks import heat_map
 from paramin.report.page import writable
 from paramin.report.style import drawing
 from paramin.report.units import AGE_MODEL_UNITS, GADGET_UNITS
@@ -40,6 +43,15 @@ def test_a_lattice_takes_any_values(values, as_points):
     panel = Panel("1990", np.arange(len(values)), np.array(values), np.array(values[::-1]))
     with drawing():
         assert "1990" in texts_of(lattice([panel], Labels("x", "y"), "", "", as_points=as_points))
+
+
+def test_a_heat_map_keeps_weak_shades_apart():
+    values = np.linspace(-1, 1, 41)
+    with drawing():
+        plot = heat_map(DataFrame(np.tile(values, (41, 1))), None, "", "")
+    (image,) = ElementTree.fromstring(base64.b64decode(plot.svg)).findall(".//{*}image")
+    png = image.get("{http://www.w3.org/1999/xlink}href").partition(",")[2]
+    assert len(Image.open(io.BytesIO(base64.b64decode(png))).getcolors()) == len(values)
 
 
 @given(st.floats(1e-3, 1e15))

@@ -94,7 +94,7 @@ def test_runs_are_compared_and_other_weights_are_pointed_out(command, report_of,
     report = report_of("run other/run")
     assert "Weights that differ: understocking" in report.text
     assert report.row("harvest")[1] == "0.25"
-    assert report.row("other/run")[3] == "Not converged"
+    assert report.row("other/run")[4] == "Not converged"
     assert "other/run" in report.words_in("fish")
 
 
@@ -113,6 +113,15 @@ def test_bad_arguments_are_refused(fitted, project, paramin, arguments, message)
     status, _, errors = paramin("report", *arguments.split())
     assert status == 2
     assert message in errors
+
+
+def test_a_year_that_the_model_only_begins_is_not_drawn_as_a_collapse(command, report_of, tmp_path):
+    time = tmp_path / "model/time"
+    time.write_text(time.read_text().replace("notimesteps 1 12", "notimesteps 2 6 6"))
+    with (tmp_path / "model/area").open("a") as area:
+        area.writelines(f"{year} 2 1 5\n" for year in range(small_stock.FIRST, small_stock.LAST))
+    command("fit model --params start --out halves --max-evals 1")
+    assert "only part of 2012, whose fishing is left out" in report_of("halves").text
 
 
 def test_predators_and_prey_get_their_own_plots(command, report_of, tmp_path):

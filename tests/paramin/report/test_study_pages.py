@@ -21,6 +21,17 @@ def test_a_reweighting_shows_its_weights_under_their_own_names(command, report_o
     # The survey has 36 observations and is fitted exactly, so the floor sets its weight.
     row = dict(zip(report.row("Component"), report.row(f"={AWKWARD}"), strict=True))
     assert (row["Degrees of freedom"], row["Weight"]) == ("36", "20")
+    assert {f"boost ={AWKWARD}", "final"} <= set(report.words_in("fish."))
+
+
+def test_a_staged_fit_shows_the_stock_after_each_stage(command, report_of, tmp_path):
+    (tmp_path / "stages.toml").write_text(
+        '[[stage]]\nname = "first"\nfix = ["harvest"]\n[[stage]]\nname = "all"\nfree = ["*"]\n'
+    )
+    command("fit model --params start --out staged --stages stages.toml --max-evals 100")
+    report = report_of("staged")
+    assert report.headings[1] == "Stages"
+    assert {"first", "all"} <= set(report.words_in("fish."))
 
 
 @pytest.mark.parametrize(
@@ -70,10 +81,11 @@ def write_intervals(run, harvest):
     (run / "intervals.csv").write_text(
         f"parameter,estimate,sd,lower,upper\nharvest,{harvest},0.0125,0.2255,0.2745\n"
     )
+    (run / "uncertainty.txt").write_text("90% intervals.\nWarning: try `paramin reweight` <b>\n")
     (run / "stock_intervals.csv").write_text(
-        "stock,quantity,year,lower,upper\nfish,biomass,2005,6e5,9e5\nfish,biomass,2006,6e5,9e5\n"
+        "stock,quantity,year,lower,upper\nfish,biomass,2005,6e5,9e5\nfish,biomass,2006,,\n"
     )
-    (run / "undetermined.csv").write_text("combination,parameter,change\n1,rec2012,0.5\n")
+    (run / "undetermined.csv").write_text("combination,parameter,change\n1,harvest,0.5\n")
     (run / "correlations.csv").write_text("parameter,other,correlation\nharvest,rec2001,-0.75\n")
 
 
@@ -82,16 +94,18 @@ def test_intervals_are_drawn_only_for_the_point_that_they_belong_to(report_of, t
     lines = (run / "params.out").read_text().splitlines()
     write_intervals(run, next(x.split()[1] for x in lines if x.startswith("harvest")))
     report = report_of("run")
-    assert "Interval" in report.words_in("fish.")
+    assert {"90% interval", "Not determined"} <= set(report.words_in("fish."))
+    assert report.findings["1 parameter not determined"] == "warning"
+    assert "Try paramin reweight <b>" in report.text
     assert any(
         row[0] == "harvest" and row[2:5] == ["0.0125", "0.2255", "0.2745"] for row in report.rows
     )
-    assert ["1", "rec2012", "0.5"] in report.rows
+    assert ["1", "harvest by 0.5"] in report.rows
     assert ["harvest", "rec2001", "-0.75"] in report.rows
 
     write_intervals(run, 0.3)
     report = report_of("run")
-    assert "Interval" not in report.words_in("fish.")
+    assert "90% interval" not in report.words_in("fish.")
     assert "found at another point" in report.text
 
 
