@@ -45,6 +45,8 @@ class Component:
     can_be_negative: bool = False
     #: The observed cells above zero: the degrees of freedom in reweighting.
     observations: int = 0
+    #: How many numbers it fits by itself, such as the slope and intercept of a survey index.
+    inner_parameters: int = 0
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from paramin.errors import InputError
 from paramin.objective import Component, Evaluations, Floats, Parameters
 from paramin_core.checks import static_notices
+from paramin_core.gadget import spec as gadget
 from paramin_core.gadget.parameters import read_parameters
 from paramin_core.gadget.read import read_model
 from paramin_core.model import Model, load_kernel
@@ -34,6 +35,7 @@ class GadgetObjective:
                 facts.is_penalty,
                 facts.can_be_negative,
                 facts.observations,
+                _inner_parameters(component),
             )
             for component, facts in zip(model.spec.components, model.facts, strict=True)
         )
@@ -56,6 +58,13 @@ class GadgetObjective:
 
 def _failures_as_infinity(scores: Floats) -> Floats:
     return np.where(np.isfinite(scores), scores, np.inf)
+
+
+def _inner_parameters(component: gadget.Component) -> int:
+    if not isinstance(component, gadget.SurveyIndices):
+        return 0
+    line = component.regression
+    return len(component.areas) * len(component.labels) * (line.slope, line.intercept).count(None)
 
 
 def load_gadget_objective(

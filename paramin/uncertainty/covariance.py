@@ -151,7 +151,8 @@ def _dispersion(part: Part, leverage: float) -> Dispersion | None:
     component, residuals = part.component, part.residuals
     if component is None or residuals is None or component.is_penalty:
         return None
-    freedom = min(component.observations or len(residuals), len(residuals)) - leverage
+    count = min(component.observations or len(residuals), len(residuals))
+    freedom = count - component.inner_parameters - leverage
     return Dispersion(float(residuals @ residuals) / freedom, freedom) if freedom > 0.5 else None
 
 

@@ -190,6 +190,21 @@ def test_a_cliff_beside_the_point_is_explained():
         at(lambda x: np.sqrt(x), [1.0, 0.0])
 
 
+@pytest.mark.parametrize(
+    ("line", "fitted"), [("fixedslopeloglinearfit\nslope 1", 3), ("loglinearfit", 6)]
+)
+def test_the_lines_of_a_survey_use_up_degrees_of_freedom(tmp_path, line, fitted):
+    small_stock.write(tmp_path, lambda year, age: 1 + (year * age % 7 - 3) / 20)
+    likelihood = tmp_path / "likelihood"
+    text = likelihood.read_text()
+    likelihood.write_text(text.replace("fixedloglinearfit\nslope 1\nintercept 0", line))
+    model = load_gadget_objective(tmp_path, tmp_path / "start", None, 1)
+    given = replace(model.parameters, free=np.array(model.parameters.names) == "rec2005")
+    survey = method_for(model, Setup(given, model.components)).source.measured["survey"]
+    # Three ages in twelve years, with a line for each age, and one free parameter.
+    assert survey.freedom == pytest.approx(36 - fitted - 1)
+
+
 def test_intervals_cover_the_truth_95_times_in_100_synthetic_replicates(tmp_path):
     random, plan = np.random.default_rng(1), plan_from_sections([Section("lm", "test", [])])
     truth = {f"rec{year}": value for year, value in small_stock.RECRUITS.items()}
