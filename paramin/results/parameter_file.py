@@ -20,7 +20,7 @@ def write_parameter_file(folder: Path, record: RunRecord) -> None:
     fit = record.fits.get(record.result)
     if fit and math.isfinite(fit.best.score):
         reason = fit.reason or record.reason or "this is a checkpoint of a running fit"
-        files.update(folder / PARAMETER_FILE, _text(fit, reason).encode())
+        files.update(folder / PARAMETER_FILE, _text(fit, reason).encode(errors="backslashreplace"))
 
 
 def stage_comments(

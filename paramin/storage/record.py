@@ -16,7 +16,7 @@ from paramin.optimisers.base import Stage, State
 from paramin.storage import files, segments
 from paramin.storage.history import History
 from paramin.storage.segments import Segments
-from paramin.storage.tree import key_of, link_name, read_tree, strings, write_tree
+from paramin.storage.tree import as_stored, key_of, link_name, read_tree, strings, write_tree
 
 FORMAT = "paramin run"
 FORMAT_VERSION = 1
@@ -205,7 +205,8 @@ class RunRecord:
 
 
 def checksums(inputs: Mapping[str, bytes]) -> dict[str, str]:
-    return {name: hashlib.sha256(data).hexdigest() for name, data in inputs.items()}
+    """By name, as the run file will give that name back."""
+    return {as_stored(name): hashlib.sha256(data).hexdigest() for name, data in inputs.items()}
 
 
 _RUN_ATTRIBUTES = ("command", "state", "reason", "seconds", "result", "segment_count")

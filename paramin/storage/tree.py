@@ -28,7 +28,7 @@ def write_tree(group: h5py.Group, tree: Mapping[str, Any]) -> None:
         elif isinstance(value, np.ndarray):
             _write_array(group, name, value)
         elif isinstance(value, str):
-            group.attrs[name] = _as_utf8(value)
+            group.attrs[name] = as_stored(value)
         elif isinstance(value, int | float | np.number | np.bool_):
             group.attrs[name] = value
         else:
@@ -51,13 +51,14 @@ def strings(values: Any) -> np.ndarray:
     return np.array(list(values), dtype=np.str_)
 
 
-def _as_utf8(text: str) -> str:
+def as_stored(text: str) -> str:
+    """HDF5 takes only UTF-8 without NULs, and a file's name may be any bytes."""
     return text.encode(errors="backslashreplace").decode().replace("\0", "\\0")
 
 
 def _write_array(group: h5py.Group, name: str, array: np.ndarray) -> None:
     if array.dtype.kind == "U":
-        texts = np.array([_as_utf8(text) for text in array.ravel().tolist()], dtype=object)
+        texts = np.array([as_stored(text) for text in array.ravel().tolist()], dtype=object)
         group.create_dataset(name, data=texts.reshape(array.shape), dtype=h5py.string_dtype())
         return
     dataset = group.create_dataset(name, data=array)

@@ -212,3 +212,11 @@ def test_an_error_cannot_drive_the_terminal(paramin, project):
     (project.folder / "model.py").write_text("raise ValueError('\\x1b[2J')")
     status, _, errors = paramin(*project.fit())
     assert (status, errors) == (2, "paramin: error: model.py:1: ValueError: ?[2J\n")
+
+
+def test_a_run_resumes_though_a_files_name_is_in_latin_1(succeed, project):
+    name = os.fsdecode("þorskur".encode("latin-1"))
+    (project.folder / "ab").rename(project.folder / name)
+    succeed(f"fit lines.py:line --params {name} --out run --max-evals 5")
+    assert "Resuming after 5" in succeed("resume run --max-evals 50")
+    succeed("uncertainty run")
