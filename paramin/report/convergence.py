@@ -13,7 +13,7 @@ from paramin.report.scales import log_scale
 from paramin.report.scores import weighted_scores
 from paramin.report.style import BLUE, GREY
 from paramin.report.subject import Subject
-from paramin.storage.history import Table as History
+from paramin.storage.history import Rows
 from paramin.storage.record import RUNNING, FitRecord
 
 #: Stages are numbered in the plot if they are at least this share of its width.
@@ -40,7 +40,7 @@ def _convergence(subject: Subject, fit: FitRecord) -> Iterator[Block]:
         yield _by_component(fit, history)
 
 
-def improvements(fit: FitRecord, history: History, column: str) -> tuple[Floats, Floats]:
+def improvements(fit: FitRecord, history: Rows, column: str) -> tuple[Floats, Floats]:
     """The evaluations that beat all before, and that column, carried on to the last evaluation."""
     rows = _thinned(np.flatnonzero(history["improved"]))
     return np.append(history["evaluation"][rows], fit.evaluations), history[column][
@@ -53,7 +53,7 @@ def _thinned(rows: np.ndarray) -> np.ndarray:
     return rows[kept.round().astype(int)]
 
 
-def _by_stage(fit: FitRecord, history: History) -> Plot:
+def _by_stage(fit: FitRecord, history: Rows) -> Plot:
     canvas, least = Canvas(2, 2.2), fit.best.score
     evaluations, best = improvements(fit, history, "score")
     others = _thinned(np.flatnonzero(history["improved"] == 0))
@@ -93,7 +93,7 @@ def _mark_stages(axes: Axes, fit: FitRecord) -> None:
         start = end
 
 
-def _by_component(fit: FitRecord, history: History) -> Plot:
+def _by_component(fit: FitRecord, history: Rows) -> Plot:
     canvas = Canvas(4, 0.95, least_columns=3)
     evaluations, scores = improvements(fit, history, "components")
     for index in np.flatnonzero(fit.weights):

@@ -85,7 +85,7 @@ class Fish:
 
 
 def read_fish(run: StoredRun, warnings: list[str]) -> Fish | None:
-    if run.is_python or run.fit is None or (outputs := run.outputs(_TABLES)) is None:
+    if run.runs_code or run.fit is None or (outputs := run.outputs(_TABLES)) is None:
         return None
     objective: Any = run.model.objective
     spec = objective.model.spec if isinstance(objective.model.spec, ModelSpec) else None

@@ -16,7 +16,7 @@ from paramin.report.folder import Folder
 from paramin.report.units import Units
 from paramin.results.stored_run import StoredRun
 from paramin.storage.files import DamagedError
-from paramin.storage.history import Table
+from paramin.storage.history import Rows
 from paramin.storage.record import FitRecord
 from paramin.storage.segments import Segments
 from paramin_core.errors import ModelError
@@ -67,7 +67,7 @@ class Subject:
         return concat(parts) if parts else None
 
     @cached_property
-    def history(self) -> Table | None:
+    def history(self) -> Rows | None:
         if self.run.fit is None:
             return None
         try:

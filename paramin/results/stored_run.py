@@ -62,7 +62,7 @@ class StoredRun:
         return fit
 
     @property
-    def is_python(self) -> bool:
+    def runs_code(self) -> bool:
         """Loading such a model runs its author's code."""
         return is_code(self._options.model)
 

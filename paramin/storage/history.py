@@ -14,7 +14,7 @@ from paramin.storage import segments as segment_files
 from paramin.storage.segments import Segments
 from paramin.storage.tree import read_tree, write_tree
 
-Table = dict[str, np.ndarray]
+Rows = dict[str, np.ndarray]
 
 SEGMENT_BYTES = 1 << 20
 FAN_OUT = 32
@@ -29,7 +29,7 @@ class Part(NamedTuple):
     level: int
 
 
-def empty_table(parameters: int, components: int) -> Table:
+def empty_table(parameters: int, components: int) -> Rows:
     return {
         "evaluation": np.empty(0, dtype=np.int64),
         "stage": np.empty(0, dtype=np.int32),
@@ -43,11 +43,11 @@ def empty_table(parameters: int, components: int) -> Table:
 @dataclass
 class History:
     #: The rows that are in no segment yet. There is always one block, which may be empty.
-    blocks: list[Table]
+    blocks: list[Rows]
     parts: list[Part] = field(default_factory=list)
-    _loose: list[Table] = field(default_factory=list)
+    _loose: list[Rows] = field(default_factory=list)
 
-    def append(self, rows: Table) -> None:
+    def append(self, rows: Rows) -> None:
         self._loose.append(rows)
         if len(self._loose) >= _LOOSE_BLOCKS:
             self.blocks.append(_join(self._loose))
@@ -89,7 +89,7 @@ class History:
         stored = read_tree(parent["history_parts"])
         return cls([stored["recent"]], [Part(*row) for row in stored["segments"].tolist()])
 
-    def table(self, segments: Segments) -> Table:
+    def table(self, segments: Segments) -> Rows:
         """Every row. Unlike HDF5's links, this checks each segment and keeps none open."""
         tables = []
         for part in self.parts:
@@ -97,16 +97,16 @@ class History:
                 tables.append(History.read(file).table(segments))
         return _join([*tables, self._recent()])
 
-    def _recent(self) -> Table:
+    def _recent(self) -> Rows:
         self.blocks, self._loose = [_join(self.blocks + self._loose)], []
         return self.blocks[0]
 
 
-def table_bytes(table: Table) -> int:
+def table_bytes(table: Rows) -> int:
     return sum(column.nbytes for column in table.values())
 
 
-def _join(tables: list[Table]) -> Table:
+def _join(tables: list[Rows]) -> Rows:
     if len(tables) == 1:
         return tables[0]
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}

@@ -13,7 +13,7 @@ from paramin.errors import InputError, RunError
 from paramin.fit import Evaluated, Fit, Observer
 from paramin.storage import files, provenance
 from paramin.storage.checkpoint import PREVIOUS_FILE, RUN_FILE, has_run, read_checkpoint
-from paramin.storage.history import History, Table, empty_table, table_bytes
+from paramin.storage.history import History, Rows, empty_table, table_bytes
 from paramin.storage.lock import Lock
 from paramin.storage.record import FINISHED, RUNNING, STOPPED, FitRecord, RunRecord
 from paramin.storage.segments import Segments
@@ -111,7 +111,7 @@ class RunWriter(Observer):
         keep = rows.improved.copy()
         keep[first_kept :: every or 1] = True
         kept = np.flatnonzero(keep)
-        table: Table = {
+        table: Rows = {
             "evaluation": rows.first + kept,
             "stage": np.full(len(kept), rows.stage, dtype=np.int32),
             "improved": rows.improved[kept].astype(np.int8),

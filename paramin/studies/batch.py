@@ -12,6 +12,7 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,6 +38,13 @@ NARROWEST = 8
 SHARING = 8
 
 
+class _Waiting(NamedTuple):
+    task: Task
+    #: Of the budget.
+    share: int | None
+    width: int
+
+
 class Batch:
     def __init__(
         self,
@@ -55,8 +63,7 @@ class Batch:
         #: Every fit so far, in the order in which the study asked for them.
         self.outcomes: list[Outcome] = []
         self._running: dict[Fit, Task] = {}
-        #: Each with its share of the budget, and its width.
-        self._waiting: deque[tuple[Task, int | None, int]] = deque()
+        self._waiting: deque[_Waiting] = deque()
         self._spreader = Spreader(evaluator) if isinstance(evaluator, Ranks) else None
         self._study = study = self.record.study
         self._probes = study.setdefault("probes", {})
@@ -112,7 +119,9 @@ class Batch:
         share = self._budget.share(len(tasks) + later)
         width = self.record.settings["--width"]
         width = max(width // len(tasks), min(width, NARROWEST))
-        self._waiting.extend((task, share, width) for task in tasks if self._has_work(task, share))
+        self._waiting.extend(
+            _Waiting(task, share, width) for task in tasks if self._has_work(task, share)
+        )
         if self._spreader:
             self._spreader.run(self, self.observers)
         if not run_fits(self._ready, self._evaluator, self.observers):
@@ -129,7 +138,7 @@ class Batch:
 
     def start_next(self) -> Fit | None:
         fit = self._start(*self._waiting.popleft()) if self._waiting else None
-        self._study["waiting"] = strings(task.name for task, *_ in self._waiting)
+        self._study["waiting"] = strings(each.task.name for each in self._waiting)
         return fit
 
     def _ready(self) -> list[Fit]:
@@ -183,10 +192,8 @@ class Batch:
         if self._has_own_plan:
             return plan
         steps = [
-            (name, task.effort.of(settings))
-            if isinstance(settings, StartsSettings)
-            else (name, settings)
-            for name, settings in plan.steps
+            (name, task.effort.of(own) if isinstance(own, StartsSettings) else own)
+            for name, own in plan.steps
         ]
         return replace(plan, steps=tuple(steps))
 

@@ -1,13 +1,13 @@
 """Which components are reweighted, in which groups, and with how many degrees of freedom."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from paramin.errors import InputError
 from paramin.objective import Component, Floats
-from paramin.studies.setup import Setup, matching, matching_any
+from paramin.studies.setup import Setup, matching
 
 SURVEY = "surveyindices"
 #: Landings drive the model, so their weight says how closely it must take them.
@@ -39,27 +39,13 @@ def form_groups(
     """A component that no group names is a group of its own."""
     names, components = setup.component_names, setup.components
     df = np.array([component.observations for component in components], dtype=float)
-    asked: set[int] = set()
+    has_given_df: set[int] = set()
     for pattern, count in given_df:
         found = _reweightable(setup, matching(pattern, names, "component", "--df"), "--df")
         df[found] = count
-        asked.update(found)
+        has_given_df.update(found)
     group_of = _named_groups(setup, named)
-    warnings = []
-    for index, component in enumerate(components):
-        if _keeps_weight(component):
-            continue
-        if index in group_of and not df[index]:
-            raise InputError(f"--group: {component.name} has no observations: give it a --df")
-        if index in group_of or index in asked or (df[index] and not component.can_be_negative):
-            if index not in group_of and component.name in dict(named):
-                raise InputError(f"--group {component.name}: a component outside it has that name")
-            group_of.setdefault(index, component.name)
-        else:
-            why = "its score can be negative" if df[index] else "it has no observations to count"
-            warnings.append(f"{component.name} keeps its weight, since {why}; --df overrules that")
-    if not group_of:
-        raise InputError("\n".join(["no component can be reweighted", *warnings]))
+    warnings = _group_the_rest(setup, group_of, df, has_given_df)
     members: dict[str, list[int]] = {}
     for index in sorted(group_of):
         members.setdefault(group_of[index], []).append(index)
@@ -79,11 +65,35 @@ def _named_groups(setup: Setup, named: Sequence[tuple[str, Sequence[str]]]) -> d
         if group in group_of.values():
             raise InputError(f"{where} is given twice")
         for pattern in patterns:
-            found = matching_any([pattern], names, "component", where)
+            found = matching(pattern, names, "component", where)
             for index in _reweightable(setup, found, where):
                 if group_of.setdefault(index, group) != group:
                     raise InputError(f"{where}: {names[index]} is already in {group_of[index]}")
     return group_of
+
+
+def _group_the_rest(
+    setup: Setup, group_of: dict[int, str], df: Floats, has_given_df: Collection[int]
+) -> list[str]:
+    """Give each other component that can be reweighted a group. Returns warnings of the rest."""
+    warnings, named = [], set(group_of.values())
+    for index, component in enumerate(setup.components):
+        name = component.name
+        if index in group_of:
+            if not df[index]:
+                raise InputError(f"--group: {name} has no observations: give it a --df")
+        elif _keeps_weight(component):
+            continue
+        elif index in has_given_df or (df[index] and not component.can_be_negative):
+            if name in named:
+                raise InputError(f"--group {name}: a component outside it has that name")
+            group_of[index] = name
+        else:
+            why = "its score can be negative" if df[index] else "it has no observations to count"
+            warnings.append(f"{name} keeps its weight, since {why}; --df overrules that")
+    if not group_of:
+        raise InputError("\n".join(["no component can be reweighted", *warnings]))
+    return warnings
 
 
 def _reweightable(setup: Setup, indices: Sequence[int], where: str) -> list[int]:

@@ -6,6 +6,7 @@ estimates their variance, and its inverse is their weight in a final fit.
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from paramin.errors import InputError
 from paramin.objective import Floats
 from paramin.studies.batch import Batch
 from paramin.studies.groups import Groups
+from paramin.studies.refits import BASE
 from paramin.studies.setup import Setup
 from paramin.studies.tasks import Effort, Outcome, Task, usable
 
@@ -53,13 +55,18 @@ class Round:
 
 
 class Reweighting:
+    #: The fit with nothing boosted, once the first round has run.
+    base: Outcome
+
     def __init__(self, batch: Batch, setup: Setup, groups: Groups, boost: float = BOOST) -> None:
         self._batch, self._boost = batch, boost
         self.setup, self.groups = setup, groups
         self.at_start = batch.evaluate("the start", setup.parameters.values[np.newaxis])[0]
         self.rounds: list[Round] = []
+        #: By group, in this round.
         self._tries: dict[str, int] = {}
-        self._tried: set[tuple[str, str]] = set()
+        #: Each group with the name of a fit from which it has been restarted.
+        self._restarted_from: set[tuple[str, str]] = set()
 
     def run(self, most_rounds: int = 1, later: int = 0) -> None:
         """`later` is the number of fits that will follow the reweighting."""
@@ -71,11 +78,6 @@ class Reweighting:
             setup = now.final.setup
             if number > 1 and now.change <= SETTLED:
                 break
-
-    @property
-    def base(self) -> Outcome:
-        """The fit with nothing boosted."""
-        return self._batch.outcomes[len(self.groups.members)]
 
     def least_scores(self, now: Round) -> Floats:
         """Each component's score when its group was boosted. NaN if it is in no group."""
@@ -102,13 +104,15 @@ class Reweighting:
         groups = self.groups.members
         self._tries = dict.fromkeys(groups, 0)
         tasks = [self._boosted_task(now, group, now.setup.parameters.values) for group in groups]
-        base = [Task("base", now.setup, effort=ROUGH_SEARCH)] if now.number == 1 else []
+        base = [Task(BASE, now.setup, effort=ROUGH_SEARCH)] if now.number == 1 else []
         outcomes = self._batch.run(tasks + base, later + len(groups) + 1)
+        if base:
+            self.base = outcomes[-1]
         others = usable(self._batch.outcomes) or [outcomes[0].required()]
         for group, outcome in zip(groups, outcomes, strict=False):
             now.boosted[group] = outcome
             if outcome.problem:
-                now.boosted[group] = other = min(others, key=lambda o: self._score(now, group, o))
+                now.boosted[group] = other = min(others, key=partial(self._score, now, group))
                 now.warnings.append(
                     f"the boosted fit of {group} failed, so its weights come from {other.name!r}"
                 )
@@ -138,31 +142,30 @@ class Reweighting:
         gained = False
         while (rivals := self._rivals(now)) and self._batch.can_afford(len(rivals) + later):
             tasks = [self._boosted_task(now, group, rival.point) for group, rival in rivals.items()]
-            for (group, rival), new in zip(
-                rivals.items(), self._batch.run(tasks, later), strict=True
-            ):
-                old = now.boosted[group]
-                self._tried.add((group, rival.name))
-                before = self._score(now, group, old)
-                now.boosted[group] = min(
-                    [old, *usable([new])], key=lambda o: self._score(now, group, o)
-                )
-                gained |= now.boosted[group] is new
-                now.warnings.append(
-                    f"{old.name!r} ended worse on its own group than {rival.name!r} did, so it was "
-                    f"restarted from there; its score fell by "
-                    f"{1 - self._score(now, group, now.boosted[group]) / (before or 1):.1%}"
-                )
+            restarts = self._batch.run(tasks, later)
+            for (group, rival), new in zip(rivals.items(), restarts, strict=True):
+                gained |= self._take_restart(now, group, rival, new)
         return gained
+
+    def _take_restart(self, now: Round, group: str, rival: Outcome, new: Outcome) -> bool:
+        """Keep the better of the group's fit and its restart. True if that is the restart."""
+        self._restarted_from.add((group, rival.name))
+        old, score = now.boosted[group], partial(self._score, now, group)
+        best = now.boosted[group] = min([old, *usable([new])], key=score)
+        now.warnings.append(
+            f"{old.name!r} ended worse on its own group than {rival.name!r} did, so it was "
+            f"restarted from there; its score fell by {1 - score(best) / (score(old) or 1):.1%}"
+        )
+        return best is new
 
     def _rivals(self, now: Round) -> dict[str, Outcome]:
         """For each group that may restart, the fit that did best on it, if that is another's."""
         rivals = {}
         for group, own in now.boosted.items():
-            best = min(usable(self._batch.outcomes), key=lambda o: self._score(now, group, o))
+            best = min(usable(self._batch.outcomes), key=partial(self._score, now, group))
             score = self._score(now, group, own)
             is_beaten = score - self._score(now, group, best) > BEATEN_BY * score + EXACT
-            is_new = (group, best.name) not in self._tried
+            is_new = (group, best.name) not in self._restarted_from
             if is_beaten and is_new and self._tries[group] <= MOST_RESTARTS:
                 rivals[group] = best
         return rivals

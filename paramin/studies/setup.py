@@ -65,7 +65,8 @@ class Setup:
         """Apply the changes in order, so that a later one overrules an earlier."""
         setup = self
         for change in changes:
-            setup = setup._reweighed(change) if change.action == "weight" else setup._moved(change)
+            apply = {"fix": setup._fix, "free": setup._free, "weight": setup._weigh}[change.action]
+            setup = apply(change)
         return setup
 
     def require_work(self, where: str) -> "Setup":
@@ -84,26 +85,26 @@ class Setup:
                 f"{lower:g} to {upper:g}, found {value:g}"
             )
 
-    def _reweighed(self, change: Change) -> "Setup":
+    def _weigh(self, change: Change) -> "Setup":
         if change.value is None or not 0 <= change.value < math.inf:
             raise InputError(f"{change.where}: expected a weight of 0 or more, not {change.value}")
+        indices = matching(change.pattern, self.component_names, "component", change.where)
         weights = self.weights
-        weights[matching(change.pattern, self.component_names, "component", change.where)] = (
-            change.value
-        )
+        weights[indices] = change.value
         return self.weighted(weights)
 
-    def _moved(self, change: Change) -> "Setup":
-        given = self.parameters
-        indices = matching(change.pattern, given.names, "parameter", change.where)
-        if change.action == "fix":
-            for index in indices if change.value is not None else ():
-                self.require_within_bounds(index, change.value or 0.0, change.where)
-            return self.fixing(indices, change.value)
-        for index in indices:
+    def _fix(self, change: Change) -> "Setup":
+        indices = matching(change.pattern, self.parameters.names, "parameter", change.where)
+        if change.value is not None:
+            for index in indices:
+                self.require_within_bounds(index, change.value, change.where)
+        return self.fixing(indices, change.value)
+
+    def _free(self, change: Change) -> "Setup":
+        given, free = self.parameters, self.parameters.free.copy()
+        for index in matching(change.pattern, given.names, "parameter", change.where):
             self.require_within_bounds(index, given.values[index], change.where)
-        free = given.free.copy()
-        free[indices] = True
+            free[index] = True
         return replace(self, parameters=replace(given, free=free))
 
 

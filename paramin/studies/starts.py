@@ -26,8 +26,8 @@ _SHOWN = 10
 
 def check_random(setup: Setup) -> None:
     given = setup.parameters
-    for index in np.flatnonzero(given.free & ~np.isfinite(given.upper - given.lower)):
-        raise InputError(f"--random needs finite bounds, and {given.names[index]} has none")
+    if len(unbounded := np.flatnonzero(given.free & ~np.isfinite(given.upper - given.lower))):
+        raise InputError(f"--random needs finite bounds, and {given.names[unbounded[0]]} has none")
 
 
 def starts(batch: Batch, setup: Setup, count: int, jitter: float | None) -> Findings:
@@ -49,12 +49,13 @@ def starts(batch: Batch, setup: Setup, count: int, jitter: float | None) -> Find
         "optima.csv": (listed := _optima_table(optima)),
         "spread.csv": spread,
     }
-    widest = sorted(spread.rows, key=lambda row: -float(row[-1]))[:_SHOWN]
+    at_best, overall = map(spread.columns.index, ("spread_at_best", "spread"))
+    widest = sorted(spread.rows, key=lambda row: -float(row[overall]))[:_SHOWN]
     shown = Table(spread.columns, widest, "The parameters that vary most among the fits:")
     findings = Findings(files, [listed, shown], result=fits[0].name)
     if base not in optima[0]:
         findings.warnings.append(f"{fits[0].name!r} found a better optimum than the fitted run's")
-    if loose := [str(row[0]) for row in spread.rows if float(row[-2]) > SAME_POINT]:
+    if loose := [str(row[0]) for row in spread.rows if float(row[at_best]) > SAME_POINT]:
         more = f" and {len(loose) - _SHOWN} more" if len(loose) > _SHOWN else ""
         findings.summary.append(
             f"Fits with the best score end apart in {', '.join(loose[:_SHOWN])}{more}: "

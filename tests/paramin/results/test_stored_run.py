@@ -40,7 +40,7 @@ def test_a_changed_model_file_is_refused_by_name(fitted, moved):
 def test_a_python_objective_has_no_tables(project, paramin):
     paramin(*project.fit("--max-evals", 20))
     run = StoredRun.open(project.run_folder)
-    assert run.is_python
+    assert run.runs_code
     assert run.outputs() is None
 
 
