@@ -36,6 +36,8 @@ class MeanGrowth(Table):
     listed_weight_at: Ints2
     numbers: Floats
     biomass: Floats
+    weights: Floats
+    log_weights: Floats
     feeding_level: Floats
     max_consumption: Floats
     length_per_weight: Floats  # dL / dW along W = a L^b
@@ -74,6 +76,10 @@ def _look_up(slots: Ints, row: Floats, clock: Clock) -> None:
 @kernel
 def grow_by_weight(mean: MeanGrowth, p: Floats, clock: Clock) -> None:
     dt, temperature = clock.duration, mean.temperature_at[clock.step]
+    for j in blocks(mean.lengths):  # a loop of its own, so that the slow logarithms overlap
+        weight = quotient(load(mean.biomass, j), load(mean.numbers, j))
+        store(mean.weights, j, weight)
+        store(mean.log_weights, j, log(weight))
     if mean.law == Law.MULTSPEC:
         _multspec(mean, p, dt, temperature)
     elif mean.law == Law.WEIGHTVB:
@@ -86,18 +92,13 @@ def grow_by_weight(mean: MeanGrowth, p: Floats, clock: Clock) -> None:
 
 
 @inline
-def _weight(mean: MeanGrowth, j: int) -> Lanes:
-    return quotient(load(mean.biomass, j), load(mean.numbers, j))
-
-
-@inline
 def _multspec(mean: MeanGrowth, p: Floats, dt: float, temperature: float) -> None:
     length_rate = dt * p[0] * (p[2] * temperature + p[3])
     weight_rate = dt * p[4] * (p[7] * temperature + p[8])
     for j in blocks(mean.lengths):
-        level, weight = load(mean.feeding_level, j), _weight(mean, j)
+        level, weight = load(mean.feeding_level, j), load(mean.weights, j)
         length_gain = length_rate * raised(log(load(mean.lengths, j)), p[1]) * level
-        weight_gain = weight_rate * raised(log(weight), p[5]) * (level - p[6])
+        weight_gain = weight_rate * raised(load(mean.log_weights, j), p[5]) * (level - p[6])
         store(mean.length_gain, j, where(length_gain < 0.0, 0.0, length_gain))
         store(mean.weight_gain, j, where(weight < TINY, 0.0, weight_gain))
 
@@ -105,12 +106,12 @@ def _multspec(mean: MeanGrowth, p: Floats, dt: float, temperature: float) -> Non
 @inline
 def _weight_von_bertalanffy(mean: MeanGrowth, p: Floats, rate: float) -> None:
     """dW = rate * ((W / q2)^q4 - (W / q3)^q5)."""
-    log_q2, log_q3 = np.log(p[2]), np.log(p[3])
+    log_q2, log_q3, per_q3 = np.log(p[2]), np.log(p[3]), 1 / p[3]
     condition = splat(p[6] + p[14] * (p[7] + p[8] * p[14]))
     for j in blocks(mean.lengths):
-        weight = _weight(mean, j)
-        log_weight = log(weight)
-        gain = rate * (raised(log_weight - log_q2, p[4]) - raised(log_weight - log_q3, p[5]))
+        weight, log_weight = load(mean.weights, j), load(mean.log_weights, j)
+        upkeep = weight * per_q3 if p[5] == 1 and p[3] > 0 else raised(log_weight - log_q3, p[5])
+        gain = rate * (raised(log_weight - log_q2, p[4]) - upkeep)
         gain = splat(0.0) if is_zero(rate) else gain
         _set_gains(mean, j, weight, gain, _share_into_length(mean, p, j, weight, condition))
 
@@ -120,8 +121,8 @@ def _jones(mean: MeanGrowth, p: Floats, dt: float, temperature: float) -> None:
     """dW = dt * (consumption / (q0 W^q1) - q2 W^q3 exp(q4 T + q5))."""
     upkeep = p[2] * np.exp(p[4] * temperature + p[5])
     for j in blocks(mean.lengths):
-        level, weight = load(mean.feeding_level, j), _weight(mean, j)
-        log_weight = log(weight)
+        level, weight = load(mean.feeding_level, j), load(mean.weights, j)
+        log_weight = load(mean.log_weights, j)
         intake = level * load(mean.max_consumption, j) / (p[0] * raised(log_weight, p[1]))
         gain = dt * (intake - upkeep * raised(log_weight, p[3]))
         condition = p[6] + level * (p[7] + p[8] * level)
@@ -132,9 +133,9 @@ def _jones(mean: MeanGrowth, p: Floats, dt: float, temperature: float) -> None:
 def _simple_jones(mean: MeanGrowth, p: Floats, dt: float, temperature: float) -> None:
     upkeep = p[1] * np.exp(p[3] * temperature)
     for j in blocks(mean.lengths):
-        weight = _weight(mean, j)
+        weight, log_weight = load(mean.weights, j), load(mean.log_weights, j)
         intake = p[0] * load(mean.feeding_level, j) * load(mean.max_consumption, j)
-        _set_gains(mean, j, weight, dt * (intake - upkeep * raised(log(weight), p[2])), splat(1.0))
+        _set_gains(mean, j, weight, dt * (intake - upkeep * raised(log_weight, p[2])), splat(1.0))
 
 
 @inline

@@ -11,6 +11,8 @@ from paramin_core.native.table import Floats, Floats2, Floats3, Table
 class Jumps(Table):
     top: int  # the longest group, which also takes the fish that jump beyond it
     mean_jump: Floats  # by source, in groups
+    alphas: Floats
+    scales: Floats  # that make a source's probabilities add up to 1
     coefficients: Floats  # by jump: the part of the probability that is the same for all sources
     probability: Floats2  # [jump, destination], padded in both, and running past the top
     # By source, for each fish: what it adds to its weight with no jump, and for each group jumped.
@@ -41,7 +43,10 @@ def tabulate_jumps(jumps: Jumps, beta: float) -> None:
         mean = where(mean >= n, n - 0.1, where(mean < TINY, 0.0, mean))
         store(jumps.mean_jump, i, mean)
         alpha = beta * mean / (n - mean)
-        rising = 1.0 / _rising_factorial(alpha + beta, n)
+        store(jumps.alphas, i, alpha)
+        store(jumps.scales, i, 1.0 / _rising_factorial(alpha + beta, n))
+    for i in blocks(jumps.mean_jump):  # a loop of its own, so that the slow divisions overlap
+        alpha, rising = load(jumps.alphas, i), load(jumps.scales, i)
         for k in range(n + 1):
             store(jumps.probability[k], i + k, rising * jumps.coefficients[k])
             rising *= alpha

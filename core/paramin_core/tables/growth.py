@@ -71,6 +71,8 @@ def _jumps(law: Law, stock: gadget.Stock, longest: int) -> Jumps:
     return Jumps(
         top=lengths - 1,
         mean_jump=zeros(lengths),
+        alphas=zeros(lengths),
+        scales=zeros(lengths),
         coefficients=np.zeros(longest + 1),
         probability=zeros(jump_count, destinations),
         least_gain=zeros(lengths),
@@ -108,6 +110,8 @@ def _mean_growth(builder: Builder, index: int, growth: gadget.Growth, area: int)
         listed_weight_at=listed(growth.weight_table),
         numbers=zeros(groups),
         biomass=zeros(groups),
+        weights=zeros(groups),
+        log_weights=zeros(groups),
         feeding_level=predator.feeding_level if predator else zeros(groups),
         max_consumption=predator.max_consumption if predator else zeros(groups),
         length_per_weight=zeros(groups),

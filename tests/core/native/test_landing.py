@@ -53,6 +53,8 @@ def test_fish_land_as_the_beta_binomial_says(lengths, longest, with_gain, mature
     jumps = Jumps(
         top=lengths - 1,
         mean_jump=padded(mean),
+        alphas=zeros(lengths),
+        scales=zeros(lengths),
         coefficients=np.zeros(longest + 1),
         probability=zeros(rows, destinations),
         least_gain=padded(least_gain),
