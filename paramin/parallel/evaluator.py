@@ -51,6 +51,11 @@ class Chunk:
     def size(self) -> int:
         return self.stop - self.start
 
+    @property
+    def residual_bytes(self) -> int:
+        residuals = self.work.residuals
+        return 0 if residuals is None else residuals[self.start : self.stop].nbytes
+
 
 @dataclass(slots=True)
 class Cost:

@@ -17,7 +17,7 @@ from paramin.errors import RunError
 from paramin.objective import Floats, Objective
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Cost, Evaluator, takes_whole_batches
-from paramin.parallel.protocol import BURST, FAILED, TEXT_BYTES, Tag, decode, pause, pump
+from paramin.parallel.protocol import FAILED, TEXT_BYTES, Tag, decode, packets, pause, pump
 from paramin.parallel.stop import Abandoned, Stop
 
 #: Past either of these, rank 0 only coordinates: its own chunk would keep the others waiting.
@@ -117,6 +117,7 @@ class MpiEvaluator(Evaluator):
             text = bytearray(TEXT_BYTES)
             answers.append((peer.rank, self._comm.Irecv(text, peer.rank, Tag.ANSWER), text))
             self._unanswered += [self._comm.Isend(message, peer.rank, tag), answers[-1][1]]
+            self._bell.ring(peer.rank)
         return answers
 
     def _await_answers(self, answers: list[tuple[int, MPI.Request, bytearray]]) -> list[Any]:
@@ -227,7 +228,7 @@ class MpiEvaluator(Evaluator):
                 peer.points -= sent.chunk.size
                 peer.since, heard = self._patience, True
             if peer.arriving and not MPI.Request.Testall(peer.arriving[0].others):
-                pump(self._comm, BURST)
+                pump(self._comm, packets(peer.arriving[0].chunk.residual_bytes))
             while peer.arriving and MPI.Request.Testall(peer.arriving[0].others):
                 sent = peer.arriving.popleft()
                 peer.since, heard = self._patience, True

@@ -45,6 +45,7 @@ BURST = 64
 #: Longer texts are cut, so that rank 0 can post a receive before it knows the length.
 TEXT_BYTES = 4000
 
+_PACKET_BYTES = 4096
 _SPIN_SECONDS = 3e-4
 _LONGEST_SLEEP = 0.02
 
@@ -81,6 +82,11 @@ def pump(comm: MPI.Comm, times: int) -> None:
     """Let the library move data. It does so only inside a call, and may move one packet a call."""
     for _ in range(times):
         comm.Iprobe(0, Tag.NEVER)
+
+
+def packets(size: int) -> int:
+    """How often it is worth pumping for a message of `size` bytes."""
+    return min(size // _PACKET_BYTES, BURST)
 
 
 def is_imminent(waited: float, chunk_seconds: float) -> bool:

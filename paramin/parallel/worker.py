@@ -15,13 +15,13 @@ from paramin.objective import Floats, Objective
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import evaluate_checked
 from paramin.parallel.protocol import (
-    BURST,
     FAILED,
     TEXT_BYTES,
     Tag,
     encode,
     is_imminent,
     pack,
+    packets,
     pause,
     pump,
     unpack,
@@ -39,6 +39,7 @@ class Worker:
         self._stop = stop
         self._objectives: dict[int, Objective] = {}
         self._sends: list[MPI.Request] = []
+        self._unsent_bytes = self._received = 0
         self._chunk_seconds = 0.0
         self._stop_reported = False
         self._errand_objective: Objective | None = None
@@ -62,28 +63,30 @@ class Worker:
                 return
 
     def _await_message(self, status: MPI.Status) -> None:
-        began, rang = time.perf_counter(), False
-        self._bell.wait(0)
+        """Where ranks share cores each call costs dearly, so it sleeps first and looks after."""
+        began, bell, probe = time.perf_counter(), self._bell, self._comm.Iprobe
         while True:
             self._report_stop()
             self._move_sends()
-            # Some libraries find a message only on the call after the one that fetched it.
-            for _ in range(2):
-                if self._comm.Iprobe(0, MPI.ANY_TAG, status):
-                    return
             waited = time.perf_counter() - began
-            if is_imminent(waited, self._chunk_seconds):
-                continue
-            if self._bell.works and not rang and not self._sends:
-                rang = self._bell.wait(_UNRUNG_SECONDS)
-            else:
+            if not is_imminent(waited, self._chunk_seconds):
+                if not bell.heard:
+                    bell.wait(0)
+                elif bell.heard <= self._received and not self._sends:
+                    bell.wait(_UNRUNG_SECONDS)
+            # Some libraries find a message only on the call after the one that fetched it.
+            if probe(0, MPI.ANY_TAG, status) or probe(0, MPI.ANY_TAG, status):
+                self._received += 1
+                return
+            if not 0 < bell.heard <= self._received or self._sends:
                 pause(waited, self._chunk_seconds)
 
     def _move_sends(self) -> None:
         if MPI.Request.Testall(self._sends):
             self._sends.clear()
+            self._unsent_bytes = 0
         else:
-            pump(self._comm, BURST)
+            pump(self._comm, packets(self._unsent_bytes))
             self._sends = [send for send in self._sends if not send.Test()]
 
     def _report_stop(self) -> None:
@@ -93,6 +96,7 @@ class Worker:
 
     def _send(self, data: Floats | bytes, tag: Tag) -> None:
         self._sends.append(self._comm.Isend([data, MPI.BYTE], 0, tag))
+        self._unsent_bytes += len(data) if isinstance(data, bytes) else data.nbytes
 
     def _answer(self, action: Callable[[], Any]) -> None:
         problem, result = "", None
