@@ -87,12 +87,16 @@ def plan_from_sections(sections: Iterable[Section]) -> Plan:
 
 
 def default_width(ranks: int, free_parameter_count: int) -> int:
-    """A multiple of the ranks that evaluate.
-
-    Several points for each hide the cost of a round, but the moves of one round conflict when
-    they cover more than about a third of the parameters.
-    """
-    return ranks * min(max(free_parameter_count // (3 * ranks), 1), 8)
+    """A multiple of the ranks, with several points for each to hide the cost of a round."""
+    share = free_parameter_count / ranks
+    # The moves of one round conflict when they cover more than about a third of the parameters.
+    safe = min(share / 3, 8)
+    # A simulator shares more work within a longer chunk, which a large model can afford.
+    ample = min(share / 8, 16)
+    # Rank 0 serves each rank in turn, so a round of many costs more. It can hold two moves of
+    # every parameter.
+    needed = min(ranks / 16, 2 * share, 4)
+    return ranks * int(max(safe, ample, needed, 1))
 
 
 def build(plan: Plan, problem: Problem) -> Optimiser:

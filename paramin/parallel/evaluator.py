@@ -75,20 +75,24 @@ def takes_whole_batches(objective: Objective) -> bool:
     return getattr(objective, "takes_whole_batches", False)
 
 
-def evaluate_checked(objective: Objective, points: Floats, residuals: bool) -> Evaluations:
-    """Evaluate, and refuse results of a shape that NumPy would silently stretch to fit."""
-    results = objective.evaluate(points, residuals=residuals)
-    components = objective.components
-    expected = [("scores", results.scores, len(components))]
-    if residuals and (count := sum(c.residual_count for c in components)):
-        expected.append(("residuals", results.residuals, count))  # type: ignore[arg-type]
-    for name, array, columns in expected:
-        if np.shape(array) != (len(points), columns):
-            raise RunError(
-                f"the objective gave {name} of shape {np.shape(array)}, "
-                f"expected {(len(points), columns)}"
-            )
-    return results
+def evaluate_checked(objective: Objective, points: Floats, residuals: Floats | None) -> Floats:
+    """Return the scores, and fill `residuals` if given. An objective may offer to do so itself."""
+    if residuals is not None and hasattr(objective, "evaluate_into"):
+        scores: Floats = objective.evaluate_into(points, residuals)
+    else:
+        results = objective.evaluate(points, residuals=residuals is not None)
+        scores = results.scores
+        if residuals is not None and residuals.size:
+            _check_shape("residuals", results.residuals, residuals.shape)
+            residuals[:] = results.residuals
+    _check_shape("scores", scores, (len(points), len(objective.components)))
+    return scores
+
+
+def _check_shape(name: str, array: Any, expected: tuple[int, ...]) -> None:
+    """NumPy would silently stretch some other shapes to fit."""
+    if np.shape(array) != expected:
+        raise RunError(f"the objective gave {name} of shape {np.shape(array)}, expected {expected}")
 
 
 class Evaluator:
@@ -189,20 +193,17 @@ class Evaluator:
 
     def _evaluate_here(self, chunk: Chunk) -> None:
         work, rows = chunk.work, slice(chunk.start, chunk.stop)
+        residuals = None if work.residuals is None else work.residuals[rows]
         began = time.perf_counter()
         try:
             self.stop.may_abandon = True
-            results = evaluate_checked(
-                work.objective, work.points[rows], work.residuals is not None
-            )
+            scores = evaluate_checked(work.objective, work.points[rows], residuals)
         except (Exception, SystemExit) as error:
             self._fail(chunk, describe(error) + (" (on rank 0)" if self.ranks > 1 else ""))
             return
         finally:
             self.stop.may_abandon = False
-        work.scores[rows] = results.scores
-        if work.residuals is not None and work.residuals.size:
-            work.residuals[rows] = results.residuals
+        work.scores[rows] = scores
         self._complete(chunk, time.perf_counter() - began)
 
     def _complete(self, chunk: Chunk, seconds: float) -> None:

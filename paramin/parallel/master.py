@@ -199,14 +199,14 @@ class MpiEvaluator(Evaluator):
         """Send the next chunk of up to `size` points. Returns how many it has."""
         chunk = self._take(size)
         work, rows = chunk.work, slice(chunk.start, chunk.stop)
-        wants_residuals = work.residuals is not None and work.residuals.size > 0
+        residual_count = 0 if work.residuals is None else work.residuals.shape[1]
         message = np.empty(2 + chunk.size * work.points.shape[1])
-        message[0], message[1] = self._keys[id(work.objective)], wants_residuals
+        message[0], message[1] = self._keys[id(work.objective)], residual_count
         message[2:] = work.points[rows].ravel()
         reply = np.empty(1 + chunk.size * work.scores.shape[1])
         others = [self._comm.Isend([message, MPI.BYTE], peer.rank, Tag.CHUNK)]
         scores = self._comm.Irecv([reply, MPI.BYTE], peer.rank, Tag.SCORES)
-        if work.residuals is not None and wants_residuals:
+        if work.residuals is not None and residual_count:
             target = [work.residuals[rows], MPI.BYTE]
             others.append(self._comm.Irecv(target, peer.rank, Tag.RESIDUALS))
         if not peer.chunks:

@@ -136,15 +136,19 @@ class Worker:
         self._send(pack((problem, result), self._errand_objective), Tag.RETURN)
 
     def _evaluate(self, message: Floats) -> None:
-        wants_residuals = bool(message[1])
+        residual_count = int(message[1])
+        wants_residuals = residual_count > 0
         began = time.perf_counter()
         try:
             if self._stop.reason:
                 raise Abandoned
             objective = self._objectives[int(message[0])]
             points = message[2:].reshape(-1, len(objective.parameters.names))
+            reply = np.empty(1 + len(points) * len(objective.components))
+            scores = reply[1:].reshape(len(points), -1)
+            residuals = np.empty((len(points), residual_count)) if wants_residuals else None
             self._stop.may_abandon = True
-            results = evaluate_checked(objective, points, wants_residuals)
+            scores[:] = evaluate_checked(objective, points, residuals)
         except Abandoned:
             self._fail("", wants_residuals)
             return
@@ -153,12 +157,10 @@ class Worker:
             return
         finally:
             self._stop.may_abandon = False
-        reply = np.empty(1 + results.scores.size)
         reply[0] = self._chunk_seconds = time.perf_counter() - began
-        reply[1:] = results.scores.ravel()
         self._send(reply, Tag.SCORES)
-        if wants_residuals:
-            self._send(np.ascontiguousarray(results.residuals, dtype=np.float64), Tag.RESIDUALS)
+        if residuals is not None:
+            self._send(residuals, Tag.RESIDUALS)
 
     def _fail(self, message: str, wants_residuals: bool) -> None:
         """Return a chunk without results. An empty message says that a signal was the cause."""

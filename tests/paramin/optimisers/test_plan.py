@@ -66,4 +66,4 @@ def test_any_value_is_refused_or_survives_storage(key, value):
 
 @given(st.integers(1, 2000), st.integers(0, 1000))
 def test_the_default_width_gives_every_rank_an_equal_share(ranks, count):
-    assert default_width(ranks, count) in range(ranks, 8 * ranks + 1, ranks)
+    assert default_width(ranks, count) in range(ranks, 16 * ranks + 1, ranks)
