@@ -1,6 +1,7 @@
 """Reduces a batch of residuals to the gradient and curvature of a group of components."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from paramin.objective import Component, Evaluations, Floats, weighted_totals
 from paramin.optimisers.descent import Differences
 
 #: The numbers in one block of the Jacobian: few enough to stay in the processor's cache.
-BLOCK_SIZE = 2**17
+BLOCK_SIZE = 2**16
+#: If more than this share of the parameters affect a block, picking them out does not pay.
+DENSE_SHARE = 0.8
 #: A change in the remainder below this share of the score is rounding error.
 ROUNDING = 1e-13
 
@@ -43,21 +46,8 @@ def reduce(
     differences: Differences,
 ) -> Quadratic:
     """The model of the components under `weights`. Only a block of the Jacobian ever exists."""
-    count = len(differences.spans)
     ahead, behind = differences.ahead, differences.behind
-    central = behind.nonzero()[0]
-    # With d the change in the residuals from r: the sums of d d' and of d r. A central difference
-    # starts from a little way off r, which `offsets` makes up for.
-    products, slopes, offsets = np.zeros((count, count)), np.zeros(count), np.zeros(count)
-    for weight, block in _blocks(components, weights, results.residuals):
-        changes = block[ahead]
-        changes -= block[0]
-        if len(central):
-            back = block[behind[central]] - block[0]
-            changes[central] -= back
-            offsets[central] += weight * np.einsum("ij,ij->i", changes[central], back)
-        slopes += weight * (changes @ block[0])
-        products += weight * (changes @ changes.T)
+    products, slopes, offsets = _sums(_blocks(components, weights, results.residuals), differences)
     squares = products.diagonal() + 2 * (slopes + offsets)
     totals = weighted_totals(results.scores, weights)
     if not (np.isfinite(products).all() and np.isfinite(squares).all()):
@@ -76,6 +66,39 @@ def reduce(
     )
 
 
+def _sums(
+    blocks: list[tuple[float, Floats]], differences: Differences
+) -> tuple[Floats, Floats, Floats]:
+    """With d the change in the residuals from r: the weighted sums of d d' and of d r.
+
+    A central difference starts from a little way off r, which the third result makes up for.
+    """
+    count = len(differences.spans)
+    failed, central = (differences.ahead == 0).nonzero()[0], differences.behind.nonzero()[0]
+    products, slopes, offsets = np.zeros(count * count), np.zeros(count), np.zeros(count)
+    room = np.empty(count * max((block.shape[1] for _, block in blocks), default=0))
+    for weight, block in blocks:
+        changes = room[: count * block.shape[1]].reshape(count, -1)
+        np.subtract(block[1 : count + 1], block[0], out=changes)
+        if len(failed):
+            changes[failed] = 0
+        if len(central):
+            back = block[differences.behind[central]] - block[0]
+            changes[central] -= back
+            offsets[central] += weight * np.einsum("ij,ij->i", changes[central], back)
+        # Most parameters of a model in time cannot affect a given stretch of its data.
+        live = np.bitwise_or.reduce(changes.view(np.int64), axis=1).nonzero()[0]
+        if len(live) > DENSE_SHARE * count:
+            slopes += weight * (changes @ block[0])
+            products += weight * (changes @ changes.T).ravel()
+        else:
+            changes = changes.take(live, axis=0)
+            slopes[live] += weight * (changes @ block[0])
+            cells = np.add.outer(live * count, live).ravel()
+            np.add.at(products, cells, weight * (changes @ changes.T).ravel())
+    return products.reshape(count, count), slopes, offsets
+
+
 def _blocks(
     components: tuple[Component, ...], weights: Floats, residuals: Floats | None
 ) -> list[tuple[float, Floats]]:
@@ -87,6 +110,7 @@ def _blocks(
     for component, weight in zip(components, weights.tolist(), strict=True):
         start, end = end, end + component.residual_count
         if weight > 0:
-            edges = range(start, end, size)
-            blocks += [(weight, residuals[:, edge : min(edge + size, end)]) for edge in edges]
+            parts = -(-component.residual_count // size)
+            edges = [start + (end - start) * part // parts for part in range(parts)]
+            blocks += [(weight, residuals[:, a:b]) for a, b in pairwise([*edges, end])]
     return blocks

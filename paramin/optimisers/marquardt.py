@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from paramin.objective import Evaluations, Floats, weighted_totals
-from paramin.optimisers.algebra import boxed_minimum
+from paramin.optimisers.algebra import damped_steps
 from paramin.optimisers.base import Problem
 from paramin.optimisers.descent import Descent, Differences, Footing
 from paramin.optimisers.gauss_newton import Quadratic, reduce
@@ -29,8 +29,15 @@ SURVEY = 10.0 ** np.arange(2, -13, -2)
 #: While penalties are relaxed: the tolerance, and the rise in their weight at each stage.
 RELAXED_TOLERANCE = 1e-4
 TIGHTENING = 100.0
+#: After so many stages, one may end as soon as the data gain under `HASTE` times the settings'
+#: tolerance, if the penalties weigh under `LIGHT` times that.
+CONVERGED_STAGES = 2
+HASTE = 100.0
+LIGHT = 10.0
 #: A gain is also small if it is under this share of the way to the rival's score.
 HOPELESS = 1e-3
+#: Tightening tends to add about this multiple of the relaxed penalties to the score.
+RISE = 4.0
 #: Before stopping, differences are taken this far apart, in case the score is rounded or rough.
 COARSE_INCREMENT = 1e-3
 
@@ -45,6 +52,8 @@ class MarquardtSettings(Settings):
     relax: int = option(1, "relax", low=0, high=1)
     #: The best score of other starts.
     rival: float | None = None
+    #: Whether to give up when the rival is only likely to be matched.
+    must_win: bool = False
 
 
 @dataclass
@@ -59,7 +68,8 @@ class Model:
     step: Floats
     dampings: Floats
     increment: float
-    tightening: bool
+    #: How often the penalties have been tightened. Once they have, they are not relaxed again.
+    tightening: int
     #: The share of their weight that the penalties have for now.
     firmness: float = 1.0
     damping: float = 0.0
@@ -73,6 +83,18 @@ class Model:
     @property
     def is_relaxed(self) -> bool:
         return self.firmness < 1 and self.penalty.score != 0
+
+    @property
+    def score(self) -> float:
+        return self.data.score + self.firmness * self.penalty.score
+
+    @property
+    def slope(self) -> float:
+        return float(np.linalg.norm(self.data.gradient + self.firmness * self.penalty.gradient))
+
+    def tighten(self) -> None:
+        self.firmness = min(1.0, TIGHTENING * self.firmness)
+        self.tightening += 1
 
 
 class Marquardt(Descent):
@@ -101,7 +123,7 @@ class Marquardt(Descent):
             step=np.zeros(count),
             dampings=np.empty(0),
             increment=float(settings.increment),
-            tightening=not settings.relax,
+            tightening=0 if settings.relax else 1,
         )
 
     def increments(self) -> Floats:
@@ -111,7 +133,7 @@ class Marquardt(Descent):
         now, components = self.now, self.problem.components
         spans = differences.spans / self.space.slope(now.footing.point)
         differences = replace(differences, spans=spans)
-        old = now.whole
+        old, old_data = now.whole, now.data.score
         now.data = reduce(components, self.data_weights, results, differences)
         now.penalty = reduce(components, self.penalty_weights, results, differences)
         new = now.whole
@@ -122,9 +144,10 @@ class Marquardt(Descent):
             new.remainder_gradient - old.remainder_gradient,
         )
         self._relax(now.penalty.score, to=abs(now.data.score))
-        slope = float(np.linalg.norm(now.whole.gradient))
-        now.damping = now.damping or slope
-        if not 0 < slope < np.inf:
+        if now.is_relaxed and old_data - now.data.score < self._gain_beside_wall():
+            now.tighten()
+        now.damping = now.damping or now.slope
+        if not 0 < now.slope < np.inf:
             self._end_stage()
 
     def _relax(self, penalty: float, to: float) -> None:
@@ -133,26 +156,28 @@ class Marquardt(Descent):
         if not now.tightening and 0 < to < now.firmness * penalty < np.inf:
             now.firmness = max(float(to / penalty), 1e-100)
 
+    def _gain_beside_wall(self) -> float:
+        """What gain is small, once little is left but to step out of a wall. Until then, none."""
+        now = self.now
+        small = min(HASTE * self.settings.tolerance, RELAXED_TOLERANCE) * abs(now.data.score)
+        is_light = 0 < now.firmness * now.penalty.score < LIGHT * small
+        return small if is_light and now.tightening >= CONVERGED_STAGES else -np.inf
+
     def trials(self) -> Floats:
         now, space, model = self.now, self.space, self.now.whole
         hessian = model.hessian + now.secants.remainder
         if now.surveying:
-            now.dampings = np.linalg.norm(model.gradient) * SURVEY
+            now.dampings = now.slope * SURVEY
         else:
             now.dampings = now.damping * self.ladder
             hessian += now.secants.bends
         here = space.inward(now.footing.point)
         low = np.maximum(space.lower - here, -LONGEST_STEP)
         high = np.minimum(space.upper - here, LONGEST_STEP)
-        diagonal = hessian.diagonal().copy()
-        steps: list[Floats] = []
-        for damping in now.dampings:
-            np.fill_diagonal(hessian, diagonal + damping)
-            guess = steps[-1] if steps else None
-            steps.append(boxed_minimum(model.gradient, hessian, low, high, guess))
+        steps = damped_steps(model.gradient, hessian, low, high, now.dampings)
         layers, rungs = np.divmod(np.arange(self.filled(len(steps))), len(steps))
         powers = np.where(layers % 2, -1, 1) * ((layers + 1) // 2) / max(layers[-1] / 2, 1)
-        return space.moved(now.footing.point, 2.0 ** powers[:, None] * np.array(steps)[rungs])
+        return space.moved(now.footing.point, 2.0 ** powers[:, None] * steps[rungs])
 
     def judge(self, points: Floats, totals: Floats, results: Evaluations) -> None:
         now = self.now
@@ -187,23 +212,24 @@ class Marquardt(Descent):
         if now.penalty.score == 0:
             # The model cannot see a wall from inside, so let the best step enter it.
             self._relax(penalties[data.argmin()], to=(now.data.score - data.min()) / 2)
-        score = now.data.score + now.firmness * now.penalty.score
         tolerance = max(settings.tolerance, RELAXED_TOLERANCE if now.is_relaxed else 0)
-        small = max(tolerance * abs(score), HOPELESS * self._lag())
-        return score - (data + now.firmness * penalties), small
+        small = max(tolerance * abs(now.score), HOPELESS * self._lag(), self._gain_beside_wall())
+        return now.score - (data + now.firmness * penalties), small
 
     def _lag(self) -> float:
-        now, rival = self.now, self.settings.rival
-        if rival is None:
-            return 0.0
-        return now.data.score + now.firmness * now.penalty.score - rival
+        rival = self.settings.rival
+        return 0.0 if rival is None else self.now.score - rival
 
     def _end_stage(self) -> None:
         now = self.now
-        if now.is_relaxed and self._lag() > RELAXED_TOLERANCE * abs(now.data.score):
+        rise = RISE * now.penalty.score * now.firmness if self.settings.must_win else 0.0
+        if now.is_relaxed and self._lag() + rise > RELAXED_TOLERANCE * abs(now.data.score):
             self.stop_reason = OUTRUN
         elif now.is_relaxed:
-            now.firmness, now.tightening = min(1.0, TIGHTENING * now.firmness), True
+            now.tighten()
+            now.small_gains, now.damping = PATIENCE - 1, now.slope
+            if 0 < now.damping < np.inf:
+                return  # The differences still hold, so trials come next.
         elif now.increment < COARSE_INCREMENT:
             now.increment = COARSE_INCREMENT
         else:

@@ -61,8 +61,13 @@ def snapshot(record: Any) -> dict[str, Any]:
 
 
 def refill(record: Any, state: State) -> None:
-    """Undo `snapshot`. Each field keeps its type, whatever storage has made of the value."""
+    """Undo `snapshot`. Each field keeps its type, whatever storage has made of the value.
+
+    A field that is newer than the release that stored the state stays as it is.
+    """
     for item in fields(record):
+        if item.name not in state:
+            continue
         old, saved = getattr(record, item.name), state[item.name]
         if is_dataclass(old):
             refill(old, saved)

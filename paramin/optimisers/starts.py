@@ -1,6 +1,6 @@
 """The default search: descents from several starts, until they agree."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,12 +23,14 @@ from paramin.optimisers.settings import Settings, option
 from paramin.optimisers.space import Space
 from paramin.optimisers.walk import Indices
 
-#: Each kind of start favours its own basins, so later starts take turns: (random, annealed).
+#: Each kind of start favours its own basins, so fresh starts take turns: (random, annealed).
 KINDS = ((True, False), (False, True), (True, False), (True, True))
 #: Agreement counts only once the given point, a random one and an annealed one have been tried.
 LEAST_STARTS = 3
 #: How far a random start lies from the given one at most, in the coordinates of `Space`.
 REACH = 2.0
+#: How far a blended start may lie beyond the two points that it blends, in the same coordinates.
+JITTER = 0.15
 #: Scores this close agree whatever their size, so that they can agree on zero.
 NEGLIGIBLE = 1e-12
 #: In place of a start's number: the last descent, from the best point of all.
@@ -55,6 +57,10 @@ class Lanes:
     best: Floats
     best_score: float = np.inf
     verdict: str = ""
+    #: The numbers of the starts that began between the best point and the given one.
+    blends: Indices = field(default_factory=lambda: np.empty(0, np.int64))
+    #: Which of the finished starts were blends that gained nothing. They are no evidence.
+    echoes: Indices = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 class Starts(Search):
@@ -84,11 +90,15 @@ class Starts(Search):
         if number == REFINEMENT:
             descent = MarquardtSettings(max(30 * sweep, 2000), (tolerance / 10) ** 2, relax=0)
             return Sequence(((Marquardt, descent),), None, replace(problem, start=now.best))
+        is_blend = number in now.blends
         steps: tuple[Step, ...] = (
-            (Marquardt, MarquardtSettings(limit, tolerance / 100, rival=rival)),
+            (Marquardt, MarquardtSettings(limit, tolerance / 100, rival=rival, must_win=is_blend)),
             (HookeJeeves, HookeSettings(limit, 1e-7, step=0.01, least_gain=tolerance)),
         )
-        is_random, is_annealed = KINDS[(number - 1) % len(KINDS)] if number else (False, False)
+        if is_blend:
+            return Sequence(steps, None, replace(problem, start=blended_start(problem, now.best)))
+        turn = number - int((now.blends < number).sum())
+        is_random, is_annealed = KINDS[(turn - 1) % len(KINDS)] if turn else (False, False)
         if is_random:
             problem = replace(problem, start=random_start(problem))
         if is_annealed:
@@ -115,12 +125,36 @@ class Starts(Search):
             residuals = None if results.residuals is None else results.residuals[rows]
             lane.tell(Evaluations(results.scores[rows], residuals))
             if lane.stop_reason or (lane.finished and lane.finished[-1].stop_reason == OUTRUN):
-                self._record(index)
-                now.starts[index], now.rivals[index] = now.starts.max() + 1, now.best_score
-                self.lanes[index] = self._begin(index)
-                now.verdict = self._verdict()
+                self._follow(index)
         if now.verdict:
             self._refine()
+
+    def _follow(self, index: int) -> None:
+        """Record a lane's start and begin the next. Blends follow disagreement while they gain."""
+        now, following = self.now, self.now.starts.max() + 1
+        rival = min((stage.best_score for stage in self.finished), default=np.inf)
+        self._record(index)
+        score = self.finished[-1].best_score
+        has_gained = not self._matches(rival, score)
+        if now.starts[index] in now.blends:
+            blends_next = has_gained
+            if not has_gained:
+                now.echoes = np.append(now.echoes, len(self.finished) - 1)
+        else:
+            blends_next = rival < np.inf and self._agreeing() < 2
+        if blends_next:
+            now.blends = np.append(now.blends, following)
+        now.starts[index], now.rivals[index] = following, now.best_score
+        self.lanes[index] = self._begin(index)
+        now.verdict = self._verdict()
+
+    def _matches(self, score: float, best: float) -> bool:
+        return score - best <= self.settings.tolerance * abs(best) + NEGLIGIBLE
+
+    def _agreeing(self) -> int:
+        """How many finished starts reached the best score without setting out from it."""
+        matching = [self._matches(stage.best_score, self.now.best_score) for stage in self.finished]
+        return int(np.delete(matching, self.now.echoes).sum())
 
     def _record(self, index: int, reason: str | None = None) -> None:
         stages = self.lanes[index].stages
@@ -136,10 +170,8 @@ class Starts(Search):
     def _verdict(self) -> str:
         """What the starts have shown, or nothing if there should be more."""
         settings, best = self.settings, self.now.best_score
-        scores = np.array([stage.best_score for stage in self.finished])
-        agreeing = int((scores - best <= settings.tolerance * abs(best) + NEGLIGIBLE).sum())
-        count = len(scores)
-        if count < min(LEAST_STARTS, settings.most_starts):
+        agreeing, count = self._agreeing(), len(self.finished)
+        if count < min(LEAST_STARTS + len(self.now.echoes), settings.most_starts):
             return ""
         if agreeing >= settings.agreeing and count > 1:
             return f"{CONVERGED}: {agreeing} of {count} starts agreed on the best score"
@@ -184,3 +216,14 @@ def random_start(problem: Problem) -> Floats:
     """Uniform within the bounds, but near enough to the given start that wide ones do no harm."""
     low, high = Space(problem).moved(problem.start, np.array([[-REACH], [REACH]]))
     return np.clip(generator(problem.seed, 0).uniform(low, high), problem.lower, problem.upper)
+
+
+def blended_start(problem: Problem, best: Floats) -> Floats:
+    """Each parameter goes a random share of the way back from the best point to the given one.
+
+    That keeps much of what has been learnt, but frees parameters that are trapped.
+    """
+    space, random = Space(problem), generator(problem.seed, 0)
+    back = space.inward(problem.start) - space.inward(best)
+    jitter = random.uniform(-JITTER, JITTER, len(best))
+    return space.moved(best, random.random(len(best)) * back + jitter)

@@ -13,7 +13,7 @@ from mpi4py import MPI
 
 
 class Tag(IntEnum):
-    #: To a worker, as floats: the objective's key, the residuals wanted of a point, then the points.
+    #: To a worker, as floats: the objective's key, how many residuals are wanted, the points.
     CHUNK = 1
     #: To a worker, pickled: an objective's key and the objective, or None to forget it.
     OBJECTIVE = 2

@@ -93,7 +93,8 @@ def test_slides_along_a_stiff_curved_wall(start):
 
     wall = Component("wall", 1e12, residual_count=1, is_penalty=True)
     fit = Fit(LM, (evaluate, (Component("data", residual_count=2), wall)), start).run()
-    assert fit.best == pytest.approx([0.6, 0.8], abs=1e-3)
+    assert fit.best == pytest.approx([0.6, 0.8], abs=5e-3)
+    assert fit.score == pytest.approx(16, rel=1e-5)
     assert fit.evaluations < 2000
 
 

@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from paramin.objective import Component, Evaluations
 from paramin.optimisers.marquardt import OUTRUN
-from paramin.optimisers.plan import default_plan
+from paramin.optimisers.plan import Problem, default_plan
 from paramin.optimisers.search import CONVERGED
+from paramin.optimisers.starts import blended_start
 from tests.paramin.optimisers.driving import Fit, plan_of, rastrigin, scalar, sphere
 
 
@@ -29,6 +32,24 @@ def test_says_that_starts_did_not_agree_among_many_minima():
     plan = plan_of("auto", most_starts=4)
     fit = Fit(plan, scalar(rastrigin), np.linspace(2, 4, 8)).run()
     assert fit.optimiser.stop_reason == "the starts did not agree: 1 of 4 reached the best score"
+
+
+@given(st.integers(0, 2**63 - 1))
+def test_a_blended_start_spreads_between_the_best_point_and_the_given_one(seed):
+    given_point, best = np.full(200, 10.0), np.full(200, 1000.0)
+    problem = Problem(given_point, given_point / 100, best, (), seed, 1)
+    start = blended_start(problem, best)
+    assert 8 < start.min() < 20 < 500 < start.max() <= 1000
+
+
+def test_a_start_that_sets_out_from_the_best_point_is_no_evidence_of_agreement():
+    # Only starts within 1 of the given point can find the narrow well there.
+    def needle(x):
+        return np.minimum(1 + 20 * sphere(x), 50 + sphere(x + 3) / 100)
+
+    fit = Fit(plan_of("auto", most_starts=3), scalar(needle), np.full(8, 1.01)).run()
+    assert [round(stage.best_score) for stage in fit.optimiser.stages[:3]] == [1, 50, 1]
+    assert fit.optimiser.stop_reason == "the starts did not agree: 1 of 3 reached the best score"
 
 
 def test_one_start_claims_no_agreement():
