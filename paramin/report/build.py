@@ -10,7 +10,7 @@ from paramin.report.convergence import convergence_section
 from paramin.report.data import data_section
 from paramin.report.folder import Folder
 from paramin.report.outlook import outlook_sections
-from paramin.report.page import Block, Finding, Page, Section, listed, score
+from paramin.report.page import Block, Finding, Page, Section, score
 from paramin.report.parameters import parameters_section
 from paramin.report.predation import predation_section
 from paramin.report.provenance import provenance_section
@@ -21,6 +21,7 @@ from paramin.report.style import drawing
 from paramin.report.subject import Subject
 from paramin.report.uncertainty import Uncertainty, read_uncertainty
 from paramin.report.units import Units
+from paramin.wording import listed
 
 
 @drawing()

@@ -13,7 +13,7 @@ from paramin.report.canvas import Canvas
 from paramin.report.convergence import improvements
 from paramin.report.data.cells import DataSet, split
 from paramin.report.fish import Fish
-from paramin.report.page import Block, Finding, Plot, Section, Table, listed, percent, score
+from paramin.report.page import Block, Finding, Plot, Section, Table, percent, score
 from paramin.report.provenance import provenance_section
 from paramin.report.quantities import TITLES, leading_stocks, trajectories
 from paramin.report.scales import from_zero, log_scale
@@ -21,6 +21,7 @@ from paramin.report.style import DASHES, INK, styles
 from paramin.report.subject import Subject
 from paramin.report.verdict import convergence
 from paramin.storage.record import FitRecord
+from paramin.wording import listed
 
 Looks = Mapping[str, dict[str, Any]]
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas import DataFrame
 
-#: Tables put this apostrophe before a name that a spreadsheet would take for a formula.
-_GUARD = r"^'(?=\s*[=+@-])"
+from paramin.studies.findings import GUARD
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Folder:
             )
             if lacking := [c for c in (*texts.split(), *numbers.split()) if c not in frame]:
                 raise ValueError(f"it has no column {lacking[0]!r}")
-            columns = {c: frame[c].str.replace(_GUARD, "", regex=True) for c in texts.split()}
+            columns = {c: frame[c].str.replace(GUARD, "", regex=True) for c in texts.split()}
             columns |= {c: pd.to_numeric(frame[c]) for c in numbers.split()}
         except (OSError, ValueError) as error:
             self.warnings.append(f"{path} is not shown: {error}")

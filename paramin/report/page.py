@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Literal
@@ -140,9 +140,3 @@ def frame_table(
     if "year" in frame:
         frame = frame.assign(year=frame.year.astype(str))
     return Table(title, columns, list(frame.itertuples(index=False)), caption, is_folded)
-
-
-def listed(names: Iterable[object], most: int = 6) -> str:
-    words = list(map(str, names))
-    more = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more

@@ -8,11 +8,12 @@ from pandas import DataFrame
 
 from paramin.report.canvas import Canvas
 from paramin.report.marks import heat_map
-from paramin.report.page import Block, Finding, Plot, Table, frame_table, listed
+from paramin.report.page import Block, Finding, Plot, Table, frame_table
 from paramin.report.quantities import MAIN_LOOK, trajectories
 from paramin.report.scales import log_scale, rough_text
 from paramin.report.style import styles
 from paramin.report.subject import Subject
+from paramin.wording import listed
 
 #: The ratio that gets the deepest shade.
 _DEEPEST = 100

@@ -15,7 +15,7 @@ from paramin.report.style import GREY, INK, RED, SKY, fills, styles
 from paramin.report.uncertainty import Uncertainty
 from paramin.report.units import UNITS_FILE, Units
 
-#: These add up through the year, so a part of a year is not comparable with the rest.
+#: These add up through the year.
 _FLOWS = ("fishing_mortality", "catch", "harvest_rate")
 
 
@@ -44,9 +44,7 @@ def _with_catch(fish: Fish, name: str, stocks: list[str]) -> DataFrame:
 
 def _overview(fish: Fish, name: str, series: DataFrame, uncertainty: Uncertainty) -> Plot:
     canvas, stocks = Canvas(), fish.populations[name]
-    if series.year.nunique() > len(fish.partial_years):
-        series = series[~(series.quantity.isin(_FLOWS) & series.year.isin(fish.partial_years))]
-    looks = styles(stocks)
+    series, looks = _comparable(fish, series), styles(stocks)
     for quantity, title in TITLES.items():
         rows = series[series.quantity == quantity]
         if rows.empty:
@@ -74,7 +72,15 @@ def _overview(fish: Fish, name: str, series: DataFrame, uncertainty: Uncertainty
         caption += " Without maturity or spawning, the model has no spawning biomass."
     if len(stocks) > 1 and uncertainty.stock is not None:
         caption += " Intervals are for the stocks together."
-    return canvas.plot(f"{name}.", caption + _partial_note(fish, ", whose fishing is left out"))
+    return canvas.plot(f"{name}.", caption + _partial_note(fish, ", which some panels leave out"))
+
+
+def _comparable(fish: Fish, series: DataFrame) -> DataFrame:
+    """Without the fishing of a part of a year, or the recruits that came in the rest of it."""
+    is_partial = series.year.isin(fish.partial_years)
+    has_no_recruits = (series.quantity == "recruitment") & (series.value == 0)
+    is_left_out = is_partial & (series.quantity.isin(_FLOWS) | has_no_recruits)
+    return series if is_partial.all() else series[~is_left_out]
 
 
 def _partial_note(fish: Fish, consequence: str = "") -> str:

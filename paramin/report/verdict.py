@@ -10,12 +10,13 @@ from paramin.objective import parameters_on_bounds
 from paramin.optimisers.base import Stage
 from paramin.optimisers.search import CONVERGED
 from paramin.optimisers.starts import NEGLIGIBLE, Starts, StartsSettings
-from paramin.report.page import Finding, Level, listed, number_text, percent, score
+from paramin.report.page import Finding, Level, number_text, percent, score
 from paramin.report.scores import score_shares
 from paramin.report.subject import Subject
 from paramin.report.uncertainty import Uncertainty
 from paramin.storage.record import FAILED, FINISHED, RUNNING, FitRecord
 from paramin.studies.tasks import is_cut_short
+from paramin.wording import listed
 from paramin_core.text.words import counted
 
 #: A component dominates if it has more than this share of the score.

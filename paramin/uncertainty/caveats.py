@@ -1,18 +1,22 @@
 """What the intervals assume, and where the fit shows that they should not be trusted."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import chdtri
 
 from paramin.uncertainty.covariance import DISPERSIONS, Covariance, Dispersion
 from paramin.uncertainty.intervals import combinations
+from paramin.wording import listed
 
 #: A dispersion differs from another if it does by this factor, and by more than chance.
 _FACTOR, _CHANCE = 1.5, 0.001
 #: Residuals run together if their correlation with the next is above this, and above chance.
 _CORRELATED = 0.3
-_LISTED, _GROUPS = 12, 3
+#: How many groups of undetermined parameters are told in full.
+_GROUPS = 3
+_listed = partial(listed, most=12)
 
 
 def scale_note(source: Covariance, score: str | None) -> str:
@@ -63,8 +67,8 @@ def _undetermined(found: list[dict[int, float]], names: Sequence[str]) -> Iterat
     for group in several[:_GROUPS]:
         first, *others = (members for members in found if group & set(members))
         if others:
-            listed = _listed(names[index] for index in sorted(group))
-            yield f"the data leave {len(others) + 1} combinations of these open: {listed}"
+            open_ones = _listed(names[index] for index in sorted(group))
+            yield f"the data leave {len(others) + 1} combinations of these open: {open_ones}"
         else:
             moves = _listed(f"{names[index]} by {change:.3g}" for index, change in first.items())
             yield f"the data leave a combination open: the score stays level on moving {moves}"
@@ -76,11 +80,11 @@ def _weights(source: Covariance, score: str | None) -> Iterator[str]:
     measured = source.measured
     wanted = [DISPERSIONS[score]] if score else DISPERSIONS.values()
     if all(any(_differs(each, value) for each in measured.values()) for value in wanted):
-        listed = _listed(f"{name} {each.value:.3g}" for name, each in measured.items())
+        variances = _listed(f"{name} {each.value:.3g}" for name, each in measured.items())
         remedy = "" if score else "The curvature's errors allow for that. "
         yield (
             "the weights do not make the score a true likelihood: the variance of the weighted "
-            f"residuals should be 1 throughout (or 0.5 for -log likelihood), and is: {listed}. "
+            f"residuals should be 1 throughout (or 0.5 for -log likelihood), and is: {variances}. "
             f"{remedy}`paramin reweight` estimates weights, and `paramin study bootstrap` "
             "gives intervals that need no likelihood"
         )
@@ -104,9 +108,3 @@ def _correlated_residuals(source: Covariance) -> Iterator[str]:
             f"neighbouring residuals are correlated ({_listed(found)}), so the score is not a true "
             "likelihood and the intervals are likely too narrow. Compare `paramin study bootstrap`"
         )
-
-
-def _listed(items: Iterable[str]) -> str:
-    found = list(items)
-    more = f" and {len(found) - _LISTED} more" if len(found) > _LISTED else ""
-    return ", ".join(found[:_LISTED]) + more

@@ -12,7 +12,7 @@ class Report(HTMLParser):
     def __init__(self, path):
         super().__init__()
         self.tags, self.rows, self.findings, self.plots, self.headings = [], [], {}, [], []
-        self.text, self._own, self._level = "", "", None
+        self.text, self._own, self._level, self._drawings = "", "", None, {}
         self.feed(path.read_text("utf-8"))
 
     def handle_starttag(self, tag, attributes):
@@ -25,6 +25,7 @@ class Report(HTMLParser):
             self._level = attributes["class"].split()[1]
         elif tag == "img":
             svg = ElementTree.fromstring(base64.b64decode(attributes["src"].partition(",")[2]))
+            self._drawings[attributes["alt"]] = svg
             self.plots.append((attributes["alt"], [x.text for x in svg.findall(".//{*}text")]))
 
     def handle_data(self, data):
@@ -43,6 +44,11 @@ class Report(HTMLParser):
 
     def row(self, first):
         return next(row for row in self.rows if row[0] == first)
+
+    def points_in(self, title):
+        """How many points each of a plot's coloured lines has."""
+        paths = self._drawings[title].findall(".//{*}path[@clip-path]")
+        return [x.get("d").count("L") + 1 for x in paths if "stroke: #0072b2" in x.get("style")]
 
     def words_in(self, title):
         """The texts of the plots whose titles start so."""

@@ -121,7 +121,11 @@ def test_a_year_that_the_model_only_begins_is_not_drawn_as_a_collapse(command, r
     with (tmp_path / "model/area").open("a") as area:
         area.writelines(f"{year} 2 1 5\n" for year in range(small_stock.FIRST, small_stock.LAST))
     command("fit model --params start --out halves --max-evals 1")
-    assert "only part of 2012, whose fishing is left out" in report_of("halves").text
+    report = report_of("halves")
+    assert "only part of 2012, which some panels leave out" in report.text
+    # Biomass has its twelve years, and fishing mortality, catch and their ratio have eleven.
+    assert report.points_in("fish.")[:1] == [12]
+    assert report.points_in("fish.")[-3:] == [11, 11, 11]
 
 
 def test_predators_and_prey_get_their_own_plots(command, report_of, tmp_path):
