@@ -7,8 +7,6 @@ point before. The steps that are skipped would have given the same digits.
 
 from enum import IntEnum
 
-import numpy as np
-
 from paramin_core.ending import Ending, ends_at
 from paramin_core.likelihoods.indices import Indices, score_indices
 from paramin_core.likelihoods.ledger import Ledger
@@ -45,6 +43,7 @@ class Simulation(Table):
     save_at: Ints  # by step; -1 for none
     save_of: Ints  # by switch: the last save that it cannot affect
     point: Floats
+    centre: Floats  # of a batch
     lower: Floats
     upper: Floats
     bound_penalties: list[BoundPenalty]
@@ -66,15 +65,6 @@ class Task(IntEnum):
     FINISH = 6
 
 
-def thrifty_order(simulation: Simulation, points: Floats2) -> Ints:
-    """If points are moves from one centre, then those that part from it latest should go first."""
-    if len(points) < 3:
-        return np.arange(len(points))
-    centre = np.where(points[0] == points[-1], points[0], points[len(points) // 2])
-    steps_left = len(simulation.save_steps) - simulation.save_of
-    return ((points != centre) * steps_left).max(axis=1, initial=0).argsort(kind="stable")
-
-
 _simulation_at = table_at(Simulation)
 
 
@@ -83,13 +73,16 @@ def execute(
     task: int,
     step: int,
     points: Floats2,
-    order: Ints,
+    scratch: Ints2,
     scores: Floats2,
     residuals: Floats2,
 ) -> None:
+    """`scratch` has two rows, with a place for each point."""
     simulation = _simulation_at(address)
     ecosystem = simulation.ecosystem
     is_whole = task == Task.SCORES or task == Task.RESIDUALS
+    order = scratch[0]
+    _set_order(simulation, points, scratch[1], order)
     for turn, row in enumerate(order):
         steps = range(step, step + 1)
         if is_whole or task == Task.BEGIN:
@@ -115,6 +108,22 @@ def execute(
             _finish(simulation, scores[row])
         if task == Task.RESIDUALS:
             copy_unpadded(simulation.residuals, residuals[row])
+
+
+@kernel
+def _set_order(simulation: Simulation, points: Floats2, partings: Ints, order: Ints) -> None:
+    """Most batches are moves from one centre. Those that part from it latest should go first."""
+    centre, count, turn = simulation.centre, len(points), 0
+    for i in range(len(centre) if count > 0 else 0):
+        is_usual = points[0, i] == points[count - 1, i]
+        centre[i] = points[0 if is_usual else count // 2, i]
+    for row in range(count):
+        partings[row] = _shared_save(simulation, points[row], centre)
+    for save in range(len(simulation.save_steps) - 1, -1, -1):
+        for row in range(count):
+            if partings[row] == save:
+                order[turn] = row
+                turn += 1
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from paramin_core.evaluation import Task, execute, thrifty_order
+from paramin_core.evaluation import Task, execute
 from paramin_core.gadget import spec as gadget
 from paramin_core.native.cache import compiled
 from paramin_core.native.table import Floats, Floats2, Linked
@@ -25,8 +25,8 @@ _NO_RESIDUALS = np.zeros((0, 0))
 def load_kernel() -> Callable[..., None]:
     """Compile the simulator, or load it from the cache."""
     whole, rows = types.int64, types.Array(types.float64, 2, "C")
-    order = types.Array(whole, 1, "C")
-    return compiled(execute, (whole, whole, whole, rows, order, rows, rows))
+    scratch = types.Array(whole, 2, "C")
+    return compiled(execute, (whole, whole, whole, rows, scratch, rows, rows))
 
 
 @dataclass(frozen=True)
@@ -118,6 +118,6 @@ class Model:
         if points.ndim != 2 or points.shape[1] != len(self.spec.switches):
             raise ValueError(f"expected rows of {len(self.spec.switches)} values")
         scores = np.empty((len(points), len(self.scores)))
-        order = thrifty_order(self.tables.simulation, points)
-        load_kernel()(self._linked.address, int(task), step, points, order, scores, residuals)
+        scratch = np.empty((2, len(points)), dtype=np.int64)
+        load_kernel()(self._linked.address, int(task), step, points, scratch, scores, residuals)
         return scores

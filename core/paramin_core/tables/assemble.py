@@ -103,6 +103,7 @@ def assemble(spec: gadget.ModelSpec, max_share: float) -> Tables:
         save_at=save_at,
         save_of=np.maximum.accumulate(save_at)[first_steps],
         point=np.zeros(switches),
+        centre=np.zeros(switches),
         lower=np.full(switches, -np.inf),
         upper=np.full(switches, np.inf),
         bound_penalties=scored(BoundPenalty),
