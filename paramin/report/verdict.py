@@ -1,6 +1,7 @@
 """Whether the fit can be trusted, in a few lines."""
 
 import json
+import re
 import shlex
 from collections.abc import Iterator
 
@@ -23,13 +24,14 @@ from paramin_core.text.words import counted
 _DOMINANT = 0.5
 #: Understocking matters from this share of the score, or of all that was taken.
 _NOTICEABLE = 1e-3
+_COUNTED = re.compile(r"(\d+) of (\d+) (?:starts agreed|reached)")
 
 
 def findings(subject: Subject, uncertainty: Uncertainty) -> Iterator[Finding]:
     yield from _progress(subject)
     if fit := subject.run.fit:
         yield convergence(fit)
-        yield from _agreement(subject, fit)
+        yield from agreement(subject, fit)
         yield _bounds(fit)
         if loose := uncertainty.undetermined:
             headline = f"{counted(len(loose), 'parameter')} not determined"
@@ -87,7 +89,7 @@ def _agree(fit: FitRecord, other: float, best: float) -> bool:
     return other - best <= next(own, StartsSettings().tolerance) * abs(best) + NEGLIGIBLE
 
 
-def _agreement(subject: Subject, fit: FitRecord) -> Iterator[Finding]:
+def agreement(subject: Subject, fit: FitRecord) -> Iterator[Finding]:
     if (optima := subject.folder.table("optima.csv", "", "score fits")) is not None:
         agreeing, count = int(optima.fits.iloc[0]), int(optima.fits.sum())
         best, *others = optima.score
@@ -97,13 +99,17 @@ def _agreement(subject: Subject, fit: FitRecord) -> Iterator[Finding]:
         ends = [stage.best_score for stage in starts if stage.stop_reason]
         others = sorted(end for end in ends if not _agree(fit, end, best))
         agreeing, count = len(ends) - len(others), len(ends)
+        if said := _COUNTED.search(fit.reason):  # The search knows which starts were independent.
+            agreeing, count = int(said[1]), int(said[2])
     if count < 2:
         if subject.run.record.command != "study":  # Its base fit only repeats the fitted run.
             detail = "A better optimum may lie elsewhere; `paramin study starts` looks for one."
             yield Finding("note", "No starts to compare", detail)
         return
-    detail = "Each reached the best score."
-    if others:
+    detail = f"{agreeing} reached the best score by themselves."
+    if agreeing == count:
+        detail = "Each reached the best score."
+    elif others:
         detail = f"The best reached {score(best)}, and others {listed(map(score, others), 4)}."
     if agreeing < 2:
         yield Finding("warning", f"The {count} starts do not agree", detail)

@@ -15,12 +15,13 @@ from paramin.optimisers.plan import default_plan
 from paramin.optimisers.search import CONVERGED, EXHAUSTED
 from paramin.report.canvas import Canvas
 from paramin.report.data.cells import summed
+from paramin.report.folder import Folder
 from paramin.report.lattice import Labels, Panel, lattice
 from paramin.report.marks import heat_map
 from paramin.report.page import writable
 from paramin.report.style import drawing
 from paramin.report.units import AGE_MODEL_UNITS, GADGET_UNITS
-from paramin.report.verdict import convergence
+from paramin.report.verdict import agreement, convergence
 
 
 def texts_of(plot):
@@ -85,3 +86,19 @@ def test_only_a_stage_that_converged_at_the_best_score_counts(stages, headline):
         stages=[Stage("a search", 10, score, reason) for score, reason in stages],
     )
     assert convergence(fit).headline == headline
+
+
+@pytest.mark.parametrize(
+    ("reason", "headline"),
+    [
+        ("its budget was used up", "2 of 3 starts agree"),
+        ("the starts did not agree: 1 of 3 reached the best score", "The 3 starts do not agree"),
+    ],
+)
+def test_starts_are_counted_as_the_search_counted_them(tmp_path, reason, headline):
+    stages = [
+        Stage(f"Default search (start {n})", 9, x, CONVERGED) for n, x in enumerate([2, 5, 2])
+    ]
+    fit = SimpleNamespace(reason=reason, plan=default_plan().to_json(), stages=stages)
+    (finding,) = agreement(SimpleNamespace(folder=Folder(tmp_path, [])), fit)
+    assert finding.headline == headline
