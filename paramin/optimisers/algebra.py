@@ -60,7 +60,7 @@ def boxed_minimum(
         inside = np.minimum(np.maximum(step, low), high)
         value = inside @ (gradient + 0.5 * (hessian @ inside))
         if value < least:
-            best, least = inside, value
+            best, least = inside, float(value)
         slope = gradient + hessian @ step
         next_low = np.where(free, step < low, at_low & (slope > 0))
         next_high = np.where(free, step > high, at_high & (slope < 0))
@@ -97,7 +97,7 @@ def _solve(matrix: Floats, right: Floats) -> Floats:
         _, solution, failed = _lapack().dposv(matrix.T, right, lower=True)
         if not failed:
             return solution
-    return np.linalg.solve(matrix, right)
+    return np.asarray(np.linalg.solve(matrix, right), np.float64)
 
 
 def secant_update(hessian: Floats, step: Floats, change: Floats) -> Floats:
