@@ -6,6 +6,7 @@ from typing import Any
 from paramin.commands.shared.batches import run_study
 from paramin.commands.shared.changes import add_change_options, apply_changes
 from paramin.commands.shared.options import add_fit_options
+from paramin.commands.shared.run_folder import WEIGHTS_FILE
 from paramin.commands.shared.values import assignments, at_least_one, names, number
 from paramin.display.terminal import warn
 from paramin.errors import InputError
@@ -20,7 +21,6 @@ from paramin.studies.reweighting import BOOST, Reweighting
 from paramin.studies.reweighting_findings import reweighting_findings
 from paramin.studies.stages import fit_in_stages
 
-WEIGHTS_FILE = "likelihood.final"
 _SETTINGS = ("group", "df", "variance_floor", "boost", "rounds")
 
 

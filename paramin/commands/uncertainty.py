@@ -9,7 +9,7 @@ import numpy as np
 
 from paramin.commands.shared.fitted import load_fitted
 from paramin.commands.shared.options import add_ranks_option
-from paramin.commands.shared.running import UNCERTAINTY_NOTES
+from paramin.commands.shared.run_folder import UNCERTAINTY_NOTES
 from paramin.commands.shared.values import share, whole_number
 from paramin.display.summary import findings_text
 from paramin.display.terminal import say, warn

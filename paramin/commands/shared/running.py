@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from paramin.commands.shared.run_folder import refuse_to_overwrite, remove_uncertainty
 from paramin.display.progress import show_progress
 from paramin.display.terminal import ranks_text, say, warn
-from paramin.errors import InputError, RunError
+from paramin.errors import RunError
 from paramin.fit import Fit, Observer
 from paramin.loading.models import LoadedModel
 from paramin.optimisers.plan import default_width
@@ -22,16 +23,6 @@ from paramin.storage.provenance import describe_launch
 from paramin.storage.record import STOPPED, RunRecord, checksums
 from paramin.storage.writer import CHECKPOINT_SECONDS, HISTORY_EVERY, RunWriter
 
-UNCERTAINTY_NOTES = "uncertainty.txt"
-#: What `paramin uncertainty` adds to a run. After --fresh they would pass for the new run's.
-UNCERTAINTY_FILES = (
-    "intervals.csv",
-    "correlations.csv",
-    "undetermined.csv",
-    "stock_intervals.csv",
-    "samples.csv",
-    UNCERTAINTY_NOTES,
-)
 #: These belong to one launch, so `resume` does not inherit them.
 _NOT_KEPT = ("argv", "command", "out", "fresh", "ranks", "wall_time")
 
@@ -46,7 +37,7 @@ def lock_run(
 
     `settings` are the command's own options that decide its results, as JSON values.
     """
-    _protect_parameter_file(args, model)
+    refuse_to_overwrite(args, model)
     evaluator.stop.after(args.wall_time)
     evaluator.worker_timeout = args.worker_timeout
     options = {name: _as_json(value) for name, value in vars(args).items() if name not in _NOT_KEPT}
@@ -57,14 +48,13 @@ def lock_run(
         settings={**given, **settings},
         options=options | model.stored_options,
     )
-    free = int(model.objective.parameters.free.sum())
     discards_a_run = args.fresh and has_run(args.out)
     run = RunWriter(args.out, wanted, fresh=args.fresh)
-    if discards_a_run and (args.out / UNCERTAINTY_NOTES).exists():
-        for name in UNCERTAINTY_FILES:
-            (args.out / name).unlink(missing_ok=True)
+    if discards_a_run:
+        remove_uncertainty(args.out)
     if not run.is_resumed:
         (args.out / PARAMETER_FILE).unlink(missing_ok=True)
+        free = int(model.objective.parameters.free.sum())
         defaults = {
             "--width": default_width(evaluator.ranks, free),
             "--history-every": HISTORY_EVERY,
@@ -115,18 +105,6 @@ def announce(run: RunWriter, evaluator: Evaluator, subject: str) -> None:
     verb = f"Resuming after {record.evaluations:,} evaluations" if run.is_resumed else "Starting"
     settings = record.settings
     say(f"{verb}: {subject}, seed {settings['--seed']}, width {settings['--width']}, on {where}")
-
-
-def _protect_parameter_file(args: argparse.Namespace, model: LoadedModel) -> None:
-    path, start = args.out / PARAMETER_FILE, model.options.params
-    if not path.exists():
-        return
-    if start and path.samefile(start):
-        raise InputError(f"--params {path} would be overwritten by the run: give another --out")
-    if not has_run(args.out) and not args.fresh:
-        raise InputError(
-            f"{path} belongs to no run, and would be overwritten: give another --out, or --fresh"
-        )
 
 
 def _as_json(value: Any) -> Any:

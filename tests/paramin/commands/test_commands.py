@@ -11,6 +11,7 @@ import h5py
 import pytest
 
 from paramin.commands.shared.values import duration
+from tests.support import small_stock
 from tests.support.processes import PARAMIN, digits, find_mpiexec, job_environment
 
 
@@ -220,3 +221,16 @@ def test_a_run_resumes_though_a_files_name_is_in_latin_1(succeed, project):
     succeed(f"fit lines.py:line --params {name} --out run --max-evals 5")
     assert "Resuming after 5" in succeed("resume run --max-evals 50")
     succeed("uncertainty run")
+
+
+@pytest.mark.parametrize("command", ["fit", "reweight"])
+def test_a_fresh_run_spares_the_weights_that_its_model_reads(succeed, paramin, project, command):
+    main = small_stock.write(project.folder / "fish") / "main"
+    options = "fish --params start --max-evals 30"
+    succeed(f"reweight {options} --out run")
+    main.write_text(main.read_text().replace("files likelihood", "files ../run/likelihood.final"))
+    before = project.files()
+    status, _, errors = paramin(command, *options.split(), "--out", "run", "--fresh")
+    assert (status, project.files()) == (2, before)
+    assert "run/likelihood.final is an input" in errors
+    succeed(f"{command} {options} --out other")
