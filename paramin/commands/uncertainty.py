@@ -9,7 +9,7 @@ import numpy as np
 
 from paramin.commands.shared.fitted import load_fitted
 from paramin.commands.shared.options import add_ranks_option
-from paramin.commands.shared.run_folder import UNCERTAINTY_NOTES
+from paramin.commands.shared.run_folder import UNCERTAINTY_NOTES, remove_uncertainty
 from paramin.commands.shared.values import share, whole_number
 from paramin.display.summary import findings_text
 from paramin.display.terminal import say, warn
@@ -57,6 +57,7 @@ def run_on_ranks(args: argparse.Namespace, evaluator: Evaluator) -> int:
         fitted = load_fitted(args.run)
     make_output_folder(out)
     findings = _findings(args, fitted, evaluator)
+    remove_uncertainty(out, but=findings.files)
     write_files(out, findings.files)
     for part in findings.summary:
         say(findings_text(part) + "\n")

@@ -13,7 +13,8 @@ from paramin.studies.findings import Cell, Table
 
 
 def summary_text(fit: FitRecord) -> str:
-    parts = [_stages_text(fit.stages)] if fit.stages else []
+    begun = [stage for stage in fit.stages if stage.evaluations or stage.stop_reason]
+    parts = [_stages_text(begun)] if begun else []
     if math.isfinite(fit.best.score):
         parts.append(components_text(fit.component_names, fit.weights, fit.best.scores))
         parts.append(_bounds_text(fit.parameters, fit.best.point))
@@ -58,7 +59,6 @@ def _stages_text(stages: Sequence[Stage]) -> str:
     rows += [
         (s.algorithm, f"{s.evaluations:,}", score_text(s.best_score), s.stop_reason or "")
         for s in stages
-        if s.evaluations or s.stop_reason
     ]
     return table_text(rows, "<>><")
 

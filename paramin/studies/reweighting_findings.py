@@ -17,7 +17,7 @@ def reweighting_findings(study: Reweighting) -> Findings:
     weights = list(_weight_rows(study, last))
     columns = "component group df score_when_boosted weight"
     ratios = table(
-        f"{columns} final_score final/least", weights, "Weights, and what the final fit gave up:"
+        f"{columns} final_score final/boosted", weights, "Weights, and what the final fit gave up:"
     )
     scores = _score_table(study, last)
     files: dict[str, Table | str] = {

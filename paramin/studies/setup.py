@@ -11,6 +11,7 @@ import numpy as np
 
 from paramin.errors import InputError
 from paramin.objective import Component, Floats, Objective, Parameters
+from paramin.wording import listed
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,7 @@ def matching(pattern: str, names: Sequence[str], noun: str, where: str) -> list[
     if near := get_close_matches(folded, by_key, 1):
         hint = f"did you mean {by_key[near[0]]!r}?"
     else:
-        hint = "there are " + ", ".join(names[:12]) + (" and more" if len(names) > 12 else "")
+        hint = f"there are {listed(names, 12)}"
     raise InputError(f"{where}: no {noun} matches {pattern!r} ({hint})")
 
 

@@ -12,6 +12,7 @@ from paramin.studies.findings import Findings, Table, table
 from paramin.studies.refits import refit_base
 from paramin.studies.setup import Setup
 from paramin.studies.tasks import Outcome, Task, usable
+from paramin.wording import listed
 
 #: Fits have reached one optimum if their scores differ by less than this share,
 SAME_SCORE = 1e-4
@@ -46,19 +47,18 @@ def starts(batch: Batch, setup: Setup, count: int, jitter: float | None) -> Find
             "fit optimum score",
             ((o.name, n, o.total) for n, same in enumerate(optima, 1) for o in same),
         ),
-        "optima.csv": (listed := _optima_table(optima)),
+        "optima.csv": (distinct := _optima_table(optima)),
         "spread.csv": spread,
     }
     at_best, overall = map(spread.columns.index, ("spread_at_best", "spread"))
     widest = sorted(spread.rows, key=lambda row: -float(row[overall]))[:_SHOWN]
     shown = Table(spread.columns, widest, "The parameters that vary most among the fits:")
-    findings = Findings(files, [listed, shown], result=fits[0].name)
+    findings = Findings(files, [distinct, shown], result=fits[0].name)
     if base not in optima[0]:
         findings.warnings.append(f"{fits[0].name!r} found a better optimum than the fitted run's")
     if loose := [str(row[0]) for row in spread.rows if float(row[at_best]) > SAME_POINT]:
-        more = f" and {len(loose) - _SHOWN} more" if len(loose) > _SHOWN else ""
         findings.summary.append(
-            f"Fits with the best score end apart in {', '.join(loose[:_SHOWN])}{more}: "
+            f"Fits with the best score end apart in {listed(loose, _SHOWN)}: "
             "the data do not determine these."
         )
     return findings

@@ -19,6 +19,7 @@ from paramin.studies.batch import Batch
 from paramin.studies.findings import Findings, write_files
 from paramin.studies.fit_tables import fit_tables
 from paramin.studies.tasks import Outcome, is_cut_short
+from paramin.wording import listed
 
 Study = Callable[[Batch], Findings]
 
@@ -85,8 +86,7 @@ def _conclude(run: RunWriter, batch: Batch, findings: Findings) -> int:
     left_out = [o for o in batch.outcomes if o.problem]
     warn([*findings.warnings, *(f"{o.name!r} is left out: {o.problem}" for o in left_out)])
     if cut := [o.name for o in batch.outcomes if not o.problem and is_cut_short(o.record)]:
-        listed = ", ".join(map(repr, cut[:5])) + (" and others" if len(cut) > 5 else "")
-        warn([f"the budget cut {listed} short; a larger --max-evals carries on"])
+        warn([f"the budget cut {listed(map(repr, cut), 5)} short; a larger --max-evals carries on"])
     if result := record.fits.get(record.result):
         say(f"Best score {score_text(result.best.score)}, in {record.result!r}.")
     say(

@@ -1,7 +1,7 @@
 """The files that commands leave beside run.h5. A new run must not inherit or destroy them."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from paramin.errors import InputError
@@ -11,7 +11,7 @@ from paramin.storage.checkpoint import has_run
 
 WEIGHTS_FILE = "likelihood.final"
 UNCERTAINTY_NOTES = "uncertainty.txt"
-#: What `paramin uncertainty` adds to a run. After --fresh they would pass for the new run's.
+#: What `paramin uncertainty` adds to a run. Old ones would pass for a later fit's or method's.
 UNCERTAINTY_FILES = (
     "intervals.csv",
     "correlations.csv",
@@ -40,9 +40,10 @@ def refuse_to_overwrite(args: argparse.Namespace, model: LoadedModel) -> None:
         raise InputError(f"{weights} is an input, and the run would replace it: give another --out")
 
 
-def remove_uncertainty(folder: Path) -> None:
+def remove_uncertainty(folder: Path, but: Iterable[str] = ()) -> None:
+    """The notes show that the tables are ours."""
     if (folder / UNCERTAINTY_NOTES).exists():
-        for name in UNCERTAINTY_FILES:
+        for name in set(UNCERTAINTY_FILES).difference(but):
             (folder / name).unlink(missing_ok=True)
 
 

@@ -234,3 +234,15 @@ def test_a_fresh_run_spares_the_weights_that_its_model_reads(succeed, paramin, p
     assert (status, project.files()) == (2, before)
     assert "run/likelihood.final is an input" in errors
     succeed(f"{command} {options} --out other")
+
+
+def test_intervals_from_the_curvature_leave_no_samples_of_an_earlier_chain(succeed, project):
+    succeed("fit lines.py:line --params ab --out run")
+    succeed("uncertainty run --mcmc 10")
+    assert (project.run_folder / "samples.csv").exists()
+    succeed("uncertainty run")
+    assert not (project.run_folder / "samples.csv").exists()
+
+
+def test_a_fit_that_ends_within_its_first_batch_shows_no_empty_table(succeed):
+    assert "ended because" not in succeed("fit lines.py:line --params ab --out run --max-evals 1")

@@ -24,7 +24,7 @@ def test_it_recovers_the_noise_variances_that_were_put_in(succeed, tmp_path):
     mean = sum(weights[name] * lines.Y[name] for name in weights) / sum(weights.values())
     slope, intercept = np.polyfit(lines.T, mean, 1)
     assert point(tmp_path / "run", "final") == pytest.approx({"a": intercept, "b": slope})
-    assert "final/least" in out
+    assert "final/boosted" in out
     assert "warning" not in out
 
 
