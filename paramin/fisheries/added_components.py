@@ -116,6 +116,12 @@ class WithAdded:
         rows = None if more.residuals is None else joined(own.residuals, more.residuals)
         return Evaluations(joined(own.scores, more.scores), rows)
 
+    def evaluate_into(self, points: Floats, residuals: Floats) -> Floats:
+        """The model's own would leave the added components out."""
+        found = self.evaluate(points, residuals=True)
+        residuals[:] = found.residuals
+        return found.scores
+
     def _with(self, change: Any) -> Any:
         return type(self)(self._base._with(change), self._extra)
 
