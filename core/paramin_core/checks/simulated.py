@@ -7,6 +7,7 @@ import numpy as np
 
 from paramin_core.checks.effects import idle_switches
 from paramin_core.checks.population import supplied_stocks
+from paramin_core.checks.traces import trace_notices
 from paramin_core.errors import Notice
 from paramin_core.gadget.parameters import ParameterFile
 from paramin_core.gadget.spec.frame import Floats
@@ -33,6 +34,7 @@ def simulated_notices(model: Model, parameters: ParameterFile) -> tuple[Notice, 
         found = [*_stocks(model, run), *_vanished(model), *_understocking(model, run)]
         found += _bad_scores(model, run)
         if np.isfinite(run.scores).all():
+            found += trace_notices(model, parameters.values)
             found += _idle_switches(model, parameters)
     return tuple(found)
 
