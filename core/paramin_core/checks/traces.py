@@ -6,8 +6,6 @@ mostly tests the sum. That shows only where a trace is divided by another.
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from paramin_core.errors import Notice
 from paramin_core.gadget.grids import same_spacing
 from paramin_core.gadget.spec import CatchTable, Stock
