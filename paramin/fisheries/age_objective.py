@@ -18,8 +18,9 @@ from paramin.objective import Component, Evaluations, Floats, Parameters
 from paramin_core.age import noise
 from paramin_core.age.data import PENALTY, DataSet
 from paramin_core.age.model import AgeModel
-from paramin_core.age.outputs import Outputs, simulate
+from paramin_core.age.outputs import simulate
 from paramin_core.errors import Notice
+from paramin_core.outputs import Outputs
 
 # The table of weights up to the next table, or the same written as keys.
 _WEIGHTS = re.compile(
@@ -38,7 +39,6 @@ class AgeObjective:
     ) -> None:
         self.model, self.parameters, self.text = model, parameters, text
         self.inputs, self.notices = dict(inputs or {}), list(notices)
-        self.warnings = [str(notice) for notice in notices]
         self.datasets: tuple[DataSet, ...] = model.spec.datasets
         self.components = tuple(
             Component(

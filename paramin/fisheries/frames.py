@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
+from paramin.fisheries.age_objective import AgeObjective
 from paramin.fisheries.gadget_objective import GadgetObjective
 from paramin.objective import Floats, Objective
 from paramin_core.outputs import TABLES, Outputs, simulate
@@ -19,8 +20,7 @@ def model_outputs(
     """None for an objective without fish. Other models than Gadget's give all their tables."""
     if isinstance(objective, GadgetObjective):
         return simulate(objective.model, point, tables, with_fits=with_fits)
-    own = getattr(objective, "outputs", None)
-    return own(point) if own else None
+    return objective.outputs(point) if isinstance(objective, AgeObjective) else None
 
 
 class Frames(Mapping[str, pd.DataFrame]):

@@ -32,14 +32,8 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
             yield from _catch_with_substeps(spec, component)
         if isinstance(component, CatchDistribution | StockDistribution) and component.yearly:
             yield from _yearly_pool(spec.time, component)
-        if isinstance(component, CatchDistribution) and component.function == "mvn":
-            behaviour = "in 'mvn' Gadget doubles the lag terms of each variance, and adds the "
-            yield copied(where, behaviour + "determinant once per area rather than per age")
-        if isinstance(component, CatchStatistics) and component.length_labels:
-            behaviour = (
-                f"in {quoted(component.function)} Gadget divides mean weights by the catch, "
-            )
-            yield copied(where, behaviour + "and takes label k for prey length group k")
+        if behaviour := _odd_function(component):
+            yield copied(where, behaviour)
         if fault := _stray_read(spec, component):
             yield mended(where, fault)
         if isinstance(component, SurveyIndices):
@@ -52,6 +46,20 @@ def notices(spec: ModelSpec) -> Iterator[Notice]:
             yield mended(where, "Gadget follows an unset pointer after 'suitfile'")
         if any(any(switches_in(formula)) for formula in _own_formulas(component)):
             yield mended(where, "a switch here makes Gadget crash, or cut its -o file short")
+
+
+def _odd_function(x: Component) -> str | None:
+    if isinstance(x, CatchDistribution) and x.function == "mvn":
+        return (
+            "in 'mvn' Gadget doubles the lag terms of each variance, and adds the determinant "
+            "once per area rather than per age"
+        )
+    if isinstance(x, CatchStatistics) and x.length_labels:
+        return (
+            f"in {quoted(x.function)} Gadget divides mean weights by the catch, and takes label k "
+            "for prey length group k"
+        )
+    return None
 
 
 def _stray_read(spec: ModelSpec, x: Component) -> str | None:

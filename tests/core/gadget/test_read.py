@@ -49,11 +49,12 @@ def test_data_rows_keep_their_order_with_steps_counted_from_zero():
 
 def test_dropped_rows_are_counted_by_reason():
     extra = "1999 1 north early small 1\n2002 1 north early small 1\n2000 1 nort early small 1\n"
-    rows = component(model(("catch.data", "2000 1 north", extra + "2000 1 north")), "catch").data
-    assert len(rows) == 4
-    assert [(d.count, d.first.line, d.reason) for d in rows.dropped] == [
-        (2, 3, "dated outside the model's time"),
-        (1, 5, "areas.agg has no area 'nort' (did you mean 'north'?)"),
+    spec = model(("catch.data", "2000 1 north", extra + "2000 1 north"))
+    assert len(component(spec, "catch").data) == 4
+    assert [str(notice) for notice in spec.notices if notice.kind == "dropped-rows"] == [
+        "catch.data:3: 'catch' drops 2 rows, starting here: dated outside the model's time",
+        "catch.data:5: 'catch' drops this row: areas.agg has no area 'nort' "
+        "(did you mean 'north'?)",
     ]
 
 

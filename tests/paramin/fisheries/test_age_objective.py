@@ -80,8 +80,8 @@ def test_a_misspelt_parameter_is_reported_and_the_default_is_used(tmp_path):
     )
     objective = load_age_objective(tmp_path, tmp_path / "p")
     assert (objective.parameters.values[0], objective.parameters.free[0]) == (0.3, True)
-    assert "p:3: the model has no parameter 'initial2' (did you mean" in objective.warnings[0]
-    assert any("'initial.2' is not given" in warning for warning in objective.warnings)
+    assert "p:3: the model has no parameter 'initial2' (did you mean" in str(objective.notices[0])
+    assert any("'initial.2' is not given" in notice.message for notice in objective.notices)
 
 
 def test_check_reviews_an_age_structured_model(paramin, project):

@@ -10,7 +10,7 @@ from paramin_core.gadget.spec.formulas import (
     TimeVariable,
     Variable,
 )
-from paramin_core.gadget.spec.frame import Areas, Dropped, Groups, LengthGrid, Rows, Time
+from paramin_core.gadget.spec.frame import Areas, Groups, LengthGrid, Rows, Time
 from paramin_core.gadget.spec.likelihoods import (
     BoundPenalty,
     CatchDistribution,
@@ -66,7 +66,6 @@ __all__ = [
     "Constant",
     "CountedCell",
     "DiffusionMigration",
-    "Dropped",
     "Fleet",
     "Formula",
     "Function",

@@ -110,13 +110,6 @@ class Groups:
         return len(self.labels)
 
 
-@dataclass(frozen=True)
-class Dropped:
-    reason: str
-    count: int
-    first: Where
-
-
 @dataclass(frozen=True, eq=False)
 class Rows:
     """The kept rows of a data table, in file order and with repeats. There may be none."""
@@ -126,7 +119,6 @@ class Rows:
     labels: Indices  # [row, label column]: the other label columns, in file order
     values: Floats  # [row, value column], all finite
     line: Indices
-    dropped: tuple[Dropped, ...]
     where: Where
 
     def __len__(self) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramin_core.errors import ModelError, Where
-from paramin_core.gadget.spec.frame import Dropped, Floats, Indices, Time
+from paramin_core.gadget.spec.frame import Floats, Indices, Time
 from paramin_core.gadget.text.cursor import Cursor, report_heading
 from paramin_core.text import words
 from paramin_core.text.files import Source
@@ -22,6 +22,13 @@ T = TypeVar("T")
 OUTSIDE_RUN = "dated outside the model's time"
 
 _NOT_NUMERIC = re.compile(r"[^-+.0-9eE]")
+
+
+@dataclass(frozen=True)
+class Dropped:
+    reason: str
+    count: int
+    first: Where
 
 
 def _wrong_width(source: Source, line: int, columns: Sequence[str], found: int) -> str:

@@ -37,6 +37,15 @@ _COLUMNS = {
     "trigger_biomass_with_error harvest_rate tac",
 }
 _MEANS = (gadget.CatchStatistics, gadget.RecaptureStatistics)
+#: The summary has a row for each of their sampled steps and area groups.
+_BY_SAMPLE = (
+    gadget.CatchTable,
+    gadget.CatchStatistics,
+    gadget.CatchInKilos,
+    gadget.SurveyDistribution,
+    gadget.StomachContent,
+    gadget.MigrationProportion,
+)
 
 
 def likelihood_heading(spec: gadget.ModelSpec, printer: gadget.Printer) -> Iterator[str]:
@@ -127,21 +136,21 @@ def summary_rows(model: Model, _printer: gadget.Printer) -> Iterator[str]:
 
 def _summary(model: Model, index: int) -> Iterator[tuple[str, str, float]]:
     x, parts, time = model.spec.components[index], model.tables.parts[index], model.spec.time
-    whole_run, reported = date_text("all", "all"), 0.0 if is_skipped(x) else 1.0
+    whole_run, is_reported = date_text("all", "all"), not is_skipped(x)
     if isinstance(x, gadget.SurveyIndices):
         scores = parts[0].table.ledger.scores.reshape(len(x.areas), -1).sum(axis=1)
         yield from ((whole_run, *row) for row in zip(x.areas.labels, scores, strict=True))
     elif isinstance(x, gadget.Understocking):
         scores = parts[0].table.ledger.scores
-        for step in np.flatnonzero(scores).tolist() if reported else ():
+        for step in np.flatnonzero(scores).tolist() if is_reported else ():
             yield date_text(*time.date(step)), "all", scores[step]
-    elif hasattr(x, "areas") and not hasattr(x, "tags"):
+    elif isinstance(x, _BY_SAMPLE):
         labels = ("all",) if isinstance(x, gadget.MigrationProportion) else x.areas.labels
+        lists_zeros = not (isinstance(x, gadget.CatchTable) and x.yearly)
         for date, scores in _by_sample(x, parts[0], time):
             for area, score in zip(labels, scores.tolist(), strict=True):
-                is_pool = getattr(x, "yearly", False) and not isinstance(x, gadget.CatchInKilos)
-                if (score and reported) or not is_pool:
-                    yield date, area, score if reported else 0.0
+                if (shown := score if is_reported else 0.0) or lists_zeros:
+                    yield date, area, shown
     elif model.scores[index]:
         yield whole_run, "all", model.scores[index]
 
@@ -150,7 +159,8 @@ def _by_sample(
     x: gadget.Component, part: Part, time: gadget.Time
 ) -> Iterator[tuple[str, np.ndarray]]:
     """The score of each area group, in the order of the data file."""
-    table, yearly = part.table.comparison, getattr(x, "yearly", False)
+    table = part.table.comparison
+    yearly = isinstance(x, gadget.CatchTable | gadget.CatchInKilos) and x.yearly
     dates = [time.date(step) for step in part.steps.tolist()]
     if isinstance(x, gadget.CatchInKilos) and yearly:
         last_sample = {year: sample for sample, (year, _) in enumerate(dates)}

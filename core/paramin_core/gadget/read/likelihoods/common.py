@@ -111,7 +111,6 @@ def read_data(
         labels=np.array(list(found.values()), np.int64).reshape(len(found), len(kept)).T[kept],
         values=np.column_stack(values)[kept],
         line=table.line[kept],
-        dropped=tuple(table.dropped),
         where=table.where,
     )
     extents = {f"{name}_labels": len(own.labels) for name, own in labels.items() if name != "tagid"}
