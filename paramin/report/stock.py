@@ -26,7 +26,7 @@ def stock_section(fish: Fish, uncertainty: Uncertainty) -> Section:
         blocks.append(_overview(fish, name, series, uncertainty))
         blocks.append(_structure(fish, name, stocks))
         blocks.append(_summary_table(fish, name, series[series.stock == name]))
-    lengths = "cm" if not fish.units.lengths else f"the units in {UNITS_FILE}"
+    lengths = "cm" if not fish.units.lengths else f"the length units in {UNITS_FILE}"
     lead = f"Gadget's files name no units. This page assumes single fish, kg and {lengths}."
     return Section("Stock", blocks, lead if fish.spec else "")
 

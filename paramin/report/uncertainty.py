@@ -82,7 +82,7 @@ def _correlations(pairs: DataFrame) -> list[Block]:
     above = square.where(np.triu(np.ones(square.shape, bool), 1)).stack().dropna()
     strongest = above.loc[above.abs().nlargest(_STRONGEST).index]
     listed = strongest.round(3).rename_axis(["parameter", "other"]).reset_index(name="correlation")
-    texts = square.map(lambda value: "" if np.isnan(value) else f"{value:.2f}")
+    texts = square.map(lambda value: "" if np.isnan(value) else f"{value:z.2f}")
     return [
         frame_table("The strongest correlations", listed),
         heat_map(square, texts, "Correlations,", "from blue at -1 to orange at 1."),

@@ -70,7 +70,7 @@ class Chain:
         if not self.steps / 2 >= _LONG_ENOUGH * self.autocorrelation:
             yield (
                 f"the chain is too short to trust: its kept half should be {_LONG_ENOUGH} times "
-                f"its autocorrelation time, which is at least {self.autocorrelation:.0f} steps"
+                f"its autocorrelation time, which is at least {self.autocorrelation:,.1f} steps"
             )
 
     def _intervals(self, draws: Floats) -> Intervals:
