@@ -104,21 +104,22 @@ class Fit:
     def count(self, work: Work) -> Evaluated:
         """Take in the rows that `submit` queued."""
         rows = slice(self._counted, self._submitted)
-        scores = work.scores[rows]
-        scores[~np.isfinite(scores)] = np.inf
+        points, scores, first = work.points[rows], work.scores[rows], self.evaluations + 1
         totals = weighted_totals(scores, self.weights)
-        lowest = np.minimum.accumulate(np.concatenate(([self.best.score], totals)))
-        improved, stage = totals < lowest[:-1], len(self.optimiser.stages)
-        first = self.evaluations + 1
-        evaluated = Evaluated(first, work.points[rows], scores, totals, improved, stage)
-        if lowest[-1] < self.best.score:
-            row = int(totals.argmin())
-            point = evaluated.points[row].copy()
-            self.best = Best(float(totals[row]), point, scores[row].copy(), evaluated.first + row)
-        self.evaluations += len(totals)
-        self.failed_evaluations += int(np.count_nonzero(totals == np.inf))
+        if not np.isfinite(scores).all():
+            scores[~np.isfinite(scores)] = np.inf
+        # A round has few points, and for those a list is quicker than NumPy.
+        listed, improved = totals.tolist(), np.zeros(len(totals), dtype=np.bool_)
+        best, least = None, self.best.score
+        for row, total in enumerate(listed):
+            if total < least:
+                best, least, improved[row] = row, total, True
+        if best is not None:
+            self.best = Best(least, points[best].copy(), scores[best].copy(), first + best)
+        self.evaluations += len(listed)
+        self.failed_evaluations += listed.count(math.inf)
         self._counted = self._submitted
-        return evaluated
+        return Evaluated(first, points, scores, totals, improved, len(self.optimiser.stages))
 
     def tell(self, work: Work) -> None:
         """Give the batch to the optimiser, if all of it has been counted."""

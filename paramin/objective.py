@@ -26,7 +26,10 @@ class Parameters:
 
     def points(self, free_values: Floats) -> Floats:
         """Complete each row of free values with the fixed ones."""
-        points = np.tile(self.values, (len(free_values), 1))
+        if free_values.shape[1] == len(self.values):
+            return free_values.copy()
+        points = np.empty((len(free_values), len(self.values)))
+        points[:] = self.values
         points[:, self.free] = free_values
         return points
 
@@ -59,7 +62,11 @@ class Evaluations:
 
 
 class Objective(Protocol):
-    """A pure function of the point. It is pickled to reach other ranks, never to a file."""
+    """A pure function of the point. It is pickled to reach other ranks, never to a file.
+
+    It may also offer `evaluate_into(points, residuals)`, which fills that array and returns the
+    scores, to save a copy.
+    """
 
     @property
     def parameters(self) -> Parameters: ...
@@ -90,9 +97,13 @@ def parameters_on_bounds(parameters: Parameters, point: Floats) -> list[tuple[in
 
 def weighted_totals(scores: Floats, weights: Floats) -> Floats:
     """Total each row from left to right, so that no digit depends on the batch it came in."""
-    used = weights != 0
-    if not used.any():
+    if not len(weights):
         return np.zeros(len(scores))
     with np.errstate(over="ignore", invalid="ignore"):
-        totals = np.cumsum(scores[:, used] * weights[used], axis=1)[:, -1]
+        terms = scores * weights
+        totals = np.add.accumulate(terms, axis=1)[:, -1]
+        if math.isfinite(sum(totals.tolist())):
+            return totals
+        terms[:, weights == 0] = 0
+        totals = np.add.accumulate(terms, axis=1)[:, -1]
     return np.where(np.isfinite(totals), totals, np.inf)

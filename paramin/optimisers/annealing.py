@@ -100,8 +100,8 @@ class Annealing(Search):
             # Until some point has a score, wander with growing steps.
             now.walk.jump(points[now.trials % len(points)], np.inf)
             accepted[:] = True
-        np.add.at(now.tried, moved, 1)
-        np.add.at(now.accepted, moved[accepted], 1)
+        now.tried += np.bincount(moved, minlength=len(now.steps))
+        now.accepted += np.bincount(moved[accepted], minlength=len(now.steps))
         now.coordinates = now.coordinates[count:]
         now.uniforms, now.exponentials = now.uniforms[count:], now.exponentials[count:]
         now.trials += count

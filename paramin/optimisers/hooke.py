@@ -13,6 +13,8 @@ from paramin.optimisers.walk import Indices, Walk
 #: How often to double the steps in search of a finite score.
 MOST_BLIND_SWEEPS = 30
 TRIAL_SWEEPS = 3
+#: A success lengthens a step by this factor.
+GROWTH = 1.3
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ class HookeJeeves(Search):
     def __init__(self, settings: HookeSettings, problem: Problem) -> None:
         super().__init__(settings, problem)
         self.units = magnitudes(problem)
-        self.lengths = pattern_lengths(problem.width)
+        self.lengths = pattern_lengths(problem.width - problem.width // 2)
+        self.mixtures = mixtures(problem.width // 2)
         steps = (settings.step or settings.shrink) * self.units
         self.now = Pattern(
             walk=Walk.starting_at(problem.start),
@@ -75,12 +78,7 @@ class HookeJeeves(Search):
     def ask(self) -> Batch:
         now, problem, walk = self.now, self.problem, self.now.walk
         if now.extrapolating:
-            origins, lengths = np.tile(walk.point, (problem.width, 1)), self.lengths.copy()
-            if not walk.is_scored:
-                # The last moves may conflict: score their merger, and hedge with the best alone.
-                origins[1::2], lengths[0] = walk.fallback, 0.0
-            points = origins + lengths[:, None] * (origins - now.anchor)
-            return Batch(np.clip(points, problem.lower, problem.upper))
+            return Batch(np.clip(self._pattern_points(), problem.lower, problem.upper))
         count = walk.room(problem.width)
         order = now.coordinates[:count].argsort(kind="stable")
         moved = now.coordinates[:count] = now.coordinates[order]
@@ -88,6 +86,19 @@ class HookeJeeves(Search):
         values = walk.point[moved] + multiples * now.steps[moved]
         values = np.minimum(np.maximum(values, problem.lower[moved]), problem.upper[moved])
         return Batch(walk.propose(moved, values))
+
+    def _pattern_points(self) -> Floats:
+        """Lengths along the pattern, then mixtures of it with all the sweep's successful moves."""
+        now, walk = self.now, self.now.walk
+        origins, lengths = np.tile(walk.point, (len(self.lengths), 1)), self.lengths.copy()
+        safe = walk.point
+        if not walk.is_scored:
+            # The last moves may conflict: score their merger, and hedge with the best alone.
+            origins[1::2] = safe = walk.fallback
+            lengths[0] = 0.0
+        pattern, moves = safe - now.anchor, np.where(now.successes, now.steps / GROWTH, 0.0)
+        mixed = safe + self.mixtures[:, :1] * pattern + self.mixtures[:, 1:] * moves
+        return np.vstack([origins + lengths[:, None] * (origins - now.anchor), mixed])
 
     def tell(self, points: Floats, totals: Floats, results: Evaluations) -> None:
         now, walk = self.now, self.now.walk
@@ -141,7 +152,7 @@ class HookeJeeves(Search):
             if now.marked_score - now.walk.score <= settings.least_gain * abs(now.walk.score):
                 self.stop_reason = CONVERGED
             now.marked_score = now.walk.score
-        steps = now.steps * np.where(succeeded, now.successes * 1.3, settings.shrink)
+        steps = now.steps * np.where(succeeded, now.successes * GROWTH, settings.shrink)
         sizes = np.minimum(np.maximum(np.abs(steps), least * settings.shrink), span)
         now.steps = np.copysign(sizes, steps)
         if succeeded.any():
@@ -167,6 +178,15 @@ def pattern_lengths(width: int) -> Floats:
         return np.ones(1)
     reach = min(np.sqrt(width), 8.0)
     return np.geomspace(0.7 / reach, 1.5 * reach, width)
+
+
+def mixtures(count: int) -> Floats:
+    """Pairs of multiples, spread by the golden ratio: of the pattern, and of all moves at once.
+
+    A little of every move may beat the few whole ones that were taken, so half go back on those.
+    """
+    index = np.arange(count) + 0.5
+    return np.column_stack([1.5 * (index * 0.618034 % 1) - 0.75, 0.03 * 30 ** (index / count)])
 
 
 def step_multiples(count: int) -> Floats:

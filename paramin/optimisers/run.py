@@ -41,7 +41,8 @@ class Run:
         return Batch(tally.pending, tally.wants_residuals)
 
     def tell(self, results: Evaluations) -> None:
-        tally, points = self.tally, self.ask().points
+        tally = self.tally
+        points = tally.pending if len(tally.pending) else self.ask().points
         totals = weighted_totals(results.scores, self.weights)
         if len(totals) != len(points):
             raise ValueError(f"asked for {len(points)} points, but was told of {len(totals)}")

@@ -33,6 +33,8 @@ REACH = 2.0
 JITTER = 0.15
 #: Scores this close agree whatever their size, so that they can agree on zero.
 NEGLIGIBLE = 1e-12
+#: Why a blend that gained nothing ended. It is no evidence that the best score is the least.
+ECHO = "it set out from the best point, and found nothing better"
 #: In place of a start's number: the last descent, from the best point of all.
 REFINEMENT = -1
 
@@ -59,8 +61,6 @@ class Lanes:
     verdict: str = ""
     #: The numbers of the starts that began between the best point and the given one.
     blends: Indices = field(default_factory=lambda: np.empty(0, np.int64))
-    #: Which of the finished starts were blends that gained nothing. They are no evidence.
-    echoes: Indices = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 class Starts(Search):
@@ -133,14 +133,12 @@ class Starts(Search):
         """Record a lane's start and begin the next. Blends follow disagreement while they gain."""
         now, following = self.now, self.now.starts.max() + 1
         rival = min((stage.best_score for stage in self.finished), default=np.inf)
-        self._record(index)
-        score = self.finished[-1].best_score
-        has_gained = not self._matches(rival, score)
         if now.starts[index] in now.blends:
-            blends_next = has_gained
-            if not has_gained:
-                now.echoes = np.append(now.echoes, len(self.finished) - 1)
+            score = min(stage.best_score for stage in self.lanes[index].stages)
+            blends_next = not self._matches(rival, score)
+            self._record(index, None if blends_next else ECHO)
         else:
+            self._record(index)
             blends_next = rival < np.inf and self._agreeing() < 2
         if blends_next:
             now.blends = np.append(now.blends, following)
@@ -151,10 +149,11 @@ class Starts(Search):
     def _matches(self, score: float, best: float) -> bool:
         return score - best <= self.settings.tolerance * abs(best) + NEGLIGIBLE
 
+    def _evidence(self) -> list[float]:
+        return [stage.best_score for stage in self.finished if stage.stop_reason != ECHO]
+
     def _agreeing(self) -> int:
-        """How many finished starts reached the best score without setting out from it."""
-        matching = [self._matches(stage.best_score, self.now.best_score) for stage in self.finished]
-        return int(np.delete(matching, self.now.echoes).sum())
+        return sum(self._matches(score, self.now.best_score) for score in self._evidence())
 
     def _record(self, index: int, reason: str | None = None) -> None:
         stages = self.lanes[index].stages
@@ -171,7 +170,7 @@ class Starts(Search):
         """What the starts have shown, or nothing if there should be more."""
         settings, best = self.settings, self.now.best_score
         agreeing, count = self._agreeing(), len(self.finished)
-        if count < min(LEAST_STARTS + len(self.now.echoes), settings.most_starts):
+        if len(self._evidence()) < LEAST_STARTS and count < settings.most_starts:
             return ""
         if agreeing >= settings.agreeing and count > 1:
             return f"{CONVERGED}: {agreeing} of {count} starts agreed on the best score"

@@ -131,7 +131,7 @@ class Evaluator:
         self.prepare(work.objective)
         done = work.done[:rows]
         edges = [0, len(done)] if len(done) else []
-        if done.any():
+        if np.count_nonzero(done):
             edges = np.flatnonzero(np.diff(done, prepend=True, append=True)).tolist()
         for start, stop in zip(edges[::2], edges[1::2], strict=True):
             self._queue.append(Chunk(work, start, stop))

@@ -10,7 +10,7 @@ import numpy as np
 from paramin.objective import parameters_on_bounds
 from paramin.optimisers.base import Stage
 from paramin.optimisers.search import CONVERGED
-from paramin.optimisers.starts import NEGLIGIBLE, Starts, StartsSettings
+from paramin.optimisers.starts import ECHO, NEGLIGIBLE, Starts, StartsSettings
 from paramin.report.page import Finding, Level, number_text, percent, score
 from paramin.report.scores import score_shares
 from paramin.report.subject import Subject
@@ -96,7 +96,7 @@ def agreement(subject: Subject, fit: FitRecord) -> Iterator[Finding]:
     else:
         starts = _starts(fit)
         best = min((stage.best_score for stage in starts), default=np.inf)
-        ends = [stage.best_score for stage in starts if stage.stop_reason]
+        ends = [stage.best_score for stage in starts if stage.stop_reason not in (None, ECHO)]
         others = sorted(end for end in ends if not _agree(fit, end, best))
         agreeing, count = len(ends) - len(others), len(ends)
         if said := _COUNTED.search(fit.reason):  # The search knows which starts were independent.
