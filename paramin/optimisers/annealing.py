@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramin.objective import Evaluations, Floats
-from paramin.optimisers.base import Batch, Problem
-from paramin.optimisers.search import CONVERGED, Search, generator, magnitudes
+from paramin.optimisers.base import Batch, Indices, Problem
+from paramin.optimisers.search import CONVERGED, Search, generator
 from paramin.optimisers.settings import TINY, Settings, option
-from paramin.optimisers.walk import Indices, Walk
+from paramin.optimisers.space import magnitudes
+from paramin.optimisers.walk import Walk
 
 #: Random numbers are drawn for at least this many trials at once, since each draw has a cost.
 TRIALS_PER_DRAW = 512

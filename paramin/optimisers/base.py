@@ -4,8 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from paramin.objective import Component, Evaluations, Floats
 
+Indices = NDArray[np.int64]
 #: Nested mappings whose leaves are NumPy arrays, numbers that fit 64 bits, booleans and strings.
 State = Mapping[str, Any]
 

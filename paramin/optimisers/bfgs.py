@@ -8,8 +8,9 @@ from paramin.objective import Evaluations, Floats
 from paramin.optimisers.algebra import boxed_minimum, secant_update
 from paramin.optimisers.base import Problem
 from paramin.optimisers.descent import Descent, Differences, Footing
-from paramin.optimisers.search import CONVERGED, magnitudes
+from paramin.optimisers.search import CONVERGED
 from paramin.optimisers.settings import TINY, Settings, option
+from paramin.optimisers.space import magnitudes
 
 INACCURATE = "the accuracy limit for the gradient calculation was reached"
 MOST_BACKTRACKS = 100

@@ -6,9 +6,9 @@ import numpy as np
 
 from paramin.objective import Evaluations, Floats
 from paramin.optimisers.algebra import one_thread
-from paramin.optimisers.base import Batch
-from paramin.optimisers.search import NO_FINITE_SCORE, Search, generator, magnitudes
-from paramin.optimisers.walk import Indices
+from paramin.optimisers.base import Batch, Indices
+from paramin.optimisers.search import NO_FINITE_SCORE, Search, generator
+from paramin.optimisers.space import magnitudes
 
 #: How many ever wider batches to scatter in search of a finite score.
 MOST_SCATTERS = 30

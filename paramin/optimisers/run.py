@@ -6,7 +6,8 @@ import numpy as np
 
 from paramin.objective import Evaluations, Floats, weighted_totals
 from paramin.optimisers.base import Batch, Problem, Stage, State
-from paramin.optimisers.search import EXHAUSTED, Search, refill, snapshot
+from paramin.optimisers.saving import refill, snapshot
+from paramin.optimisers.search import EXHAUSTED, Search
 from paramin.optimisers.settings import Settings
 
 

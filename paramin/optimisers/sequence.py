@@ -7,7 +7,8 @@ import numpy as np
 from paramin.objective import Evaluations, Floats
 from paramin.optimisers.base import Batch, Problem, Stage, State
 from paramin.optimisers.run import Run
-from paramin.optimisers.search import Search, derived_seed, refill, snapshot
+from paramin.optimisers.saving import refill, restored_stages, saved_stages, snapshot
+from paramin.optimisers.search import Search, derived_seed
 from paramin.optimisers.settings import Settings, option
 
 Step = tuple[type[Search], Settings]
@@ -133,22 +134,3 @@ class Sequence:
         self.finished = restored_stages(state["finished"])
         self.run = self._make_run()
         self.run.restore(state["run"])
-
-
-def saved_stages(stages: list[Stage]) -> State:
-    return {
-        "algorithms": "\n".join(stage.algorithm for stage in stages),
-        "evaluations": np.array([stage.evaluations for stage in stages], np.int64),
-        "best_scores": np.array([stage.best_score for stage in stages], float),
-        "stop_reasons": "\n".join(stage.stop_reason or "" for stage in stages),
-        "limits": np.array([stage.limit or 0 for stage in stages], np.int64),
-    }
-
-
-def restored_stages(state: State) -> list[Stage]:
-    names, reasons = (str(state[key]).splitlines() for key in ("algorithms", "stop_reasons"))
-    columns = names, state["evaluations"], state["best_scores"], reasons, state["limits"]
-    return [
-        Stage(name, int(count), float(score), reason, int(limit) or None)
-        for name, count, score, reason, limit in zip(*columns, strict=True)
-    ]

@@ -1,4 +1,4 @@
-"""Coordinates in which a step of 1 is a large change in any parameter."""
+"""The size of each parameter, and coordinates in which a step of 1 is a large change in any."""
 
 from dataclasses import replace
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from paramin.objective import Floats
 from paramin.optimisers.base import Problem
-from paramin.optimisers.search import magnitudes
 
 #: A parameter that cannot reach zero is logarithmic down to this share of its typical size.
 #: Below that it is linear, since on a pure log scale it could never come back from near zero.
@@ -44,3 +43,14 @@ class Space:
     def slope(self, point: Floats) -> Floats:
         """The change in each parameter for a unit step."""
         return np.hypot(point, self.knee) * self.unit
+
+
+def magnitudes(problem: Problem) -> Floats:
+    """The unit of each parameter: its starting size, as in Gadget, or 1 if it starts at zero.
+
+    One that starts on a bound such as 1e-15 gets a unit large enough for it to leave.
+    """
+    size = np.abs(problem.start)
+    span = np.minimum(problem.upper - problem.lower, 1e3)
+    on_bound = (problem.start == problem.lower) | (problem.start == problem.upper)
+    return np.where(size < 1e-20, 1.0, np.where(on_bound, np.maximum(size, 1e-3 * span), size))

@@ -5,32 +5,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from paramin.objective import Evaluations, Floats
-from paramin.optimisers.base import Batch, Problem, Stage, State
+from paramin.optimisers.base import Batch, Indices, Problem, Stage, State
 from paramin.optimisers.exploration import Exploration, ExplorationSettings
 from paramin.optimisers.hooke import HookeJeeves, HookeSettings
 from paramin.optimisers.marquardt import OUTRUN, Marquardt, MarquardtSettings
-from paramin.optimisers.search import (
-    CONVERGED,
-    NO_FINITE_SCORE,
-    Search,
-    derived_seed,
-    generator,
-    refill,
-    snapshot,
-)
-from paramin.optimisers.sequence import Sequence, Step, restored_stages, saved_stages
+from paramin.optimisers.origins import blended_start, random_start
+from paramin.optimisers.saving import refill, restored_stages, saved_stages, snapshot
+from paramin.optimisers.search import CONVERGED, NO_FINITE_SCORE, Search, derived_seed
+from paramin.optimisers.sequence import Sequence, Step
 from paramin.optimisers.settings import Settings, option
-from paramin.optimisers.space import Space
-from paramin.optimisers.walk import Indices
 
 #: Each kind of start favours its own basins, so fresh starts take turns: (random, annealed).
 KINDS = ((True, False), (False, True), (True, False), (True, True))
 #: Agreement counts only once the given point, a random one and an annealed one have been tried.
 LEAST_STARTS = 3
-#: How far a random start lies from the given one at most, in the coordinates of `Space`.
-REACH = 2.0
-#: How far a blended start may lie beyond the two points that it blends, in the same coordinates.
-JITTER = 0.15
+#: From this width, a quarter of a round is plenty for one start's trial steps.
+WIDE = 128
 #: Scores this close agree whatever their size, so that they can agree on zero.
 NEGLIGIBLE = 1e-12
 #: Why a blend that gained nothing ended. It is no evidence that the best score is the least.
@@ -72,8 +62,7 @@ class Starts(Search):
 
     def __init__(self, settings: StartsSettings, problem: Problem) -> None:
         super().__init__(settings, problem)
-        # One search can use a point for each parameter, and one more.
-        count = min(max(problem.width // (len(problem.start) + 1), 1), settings.most_starts)
+        count = min(lane_count(problem), settings.most_starts)
         self.now = Lanes(
             np.arange(count), np.full(count, np.inf), np.zeros(count, np.int64), problem.start
         )
@@ -140,7 +129,8 @@ class Starts(Search):
         else:
             self._record(index)
             blends_next = rival < np.inf and self._agreeing() < 2
-        if blends_next:
+        # A blend towards a running start's point could end beside it, and pass for agreement.
+        if blends_next and self._agreeing():
             now.blends = np.append(now.blends, following)
         now.starts[index], now.rivals[index] = following, now.best_score
         self.lanes[index] = self._begin(index)
@@ -211,18 +201,10 @@ class Starts(Search):
             lane.restore(state["lanes"][str(index)])
 
 
-def random_start(problem: Problem) -> Floats:
-    """Uniform within the bounds, but near enough to the given start that wide ones do no harm."""
-    low, high = Space(problem).moved(problem.start, np.array([[-REACH], [REACH]]))
-    return np.clip(generator(problem.seed, 0).uniform(low, high), problem.lower, problem.upper)
-
-
-def blended_start(problem: Problem, best: Floats) -> Floats:
-    """Each parameter goes a random share of the way back from the best point to the given one.
-
-    That keeps much of what has been learnt, but frees parameters that are trapped.
-    """
-    space, random = Space(problem), generator(problem.seed, 0)
-    back = space.inward(problem.start) - space.inward(best)
-    jitter = random.uniform(-JITTER, JITTER, len(best))
-    return space.moved(best, random.random(len(best)) * back + jitter)
+def lane_count(problem: Problem) -> int:
+    """One search can use a point for each parameter, and one more."""
+    searches = problem.width / (len(problem.start) + 1)
+    if problem.width >= WIDE and searches >= 1.5:
+        # Most of so wide a round of trials is wasted on one start, and several are needed anyway.
+        return max(int(searches), 4)
+    return max(int(searches), 1)

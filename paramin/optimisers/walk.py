@@ -12,8 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from paramin.objective import Floats
-
-Indices = NDArray[np.int64]
+from paramin.optimisers.base import Indices
 
 
 @dataclass

@@ -10,12 +10,7 @@ from mpi4py import MPI
 from paramin.errors import RunError
 from paramin.objective import Objective
 from paramin.parallel.doorbell import Doorbell
-from paramin.parallel.master import (
-    FIRST_TIMEOUT_SECONDS,
-    TIMEOUT_FACTOR,
-    TIMEOUT_SECONDS,
-    MpiEvaluator,
-)
+from paramin.parallel.master import MpiEvaluator
 from paramin.parallel.protocol import BURST, Tag, pack, pause, pump, unpack
 from paramin.parallel.stop import Stop
 
@@ -50,7 +45,7 @@ class ErrandEvaluator(MpiEvaluator):
         self._held[rank] = objective
         message = pack((new, pack(errand, objective)))
         request = self._comm.Isend(message, rank, Tag.ERRAND)
-        self._away[rank] = _Away(objective, request, self._tick() + seconds)
+        self._away[rank] = _Away(objective, request, self._patience.tick() + seconds)
         self._bell.ring(rank)
         began = time.perf_counter()
         while not request.Test() and time.perf_counter() - began < _SENDING_SECONDS:
@@ -58,20 +53,17 @@ class ErrandEvaluator(MpiEvaluator):
 
     def collect_errands(self, *, wait: bool) -> dict[int, Any]:
         """The results that have come back, by rank. With `wait`, it pauses if there is none."""
-        results = {}
+        results, now = {}, self._patience.tick()
         for rank, away in self._returned().items():
             problem, result = unpack(bytes(away.reply or b""), away.objective)
             if problem:
                 raise RunError(f"{problem} (on rank {rank})")
             if result is not None:  # Otherwise a signal cut it short, and the job is stopping.
                 results[rank] = result
-            self._most_overdue = max(self._most_overdue or 0.0, self._tick() - away.due)
+            self._most_overdue = max(self._most_overdue or 0.0, now - away.due)
         self._hear_stop()
-        limit = FIRST_TIMEOUT_SECONDS
-        if self._most_overdue is not None:
-            limit = max(TIMEOUT_SECONDS, TIMEOUT_FACTOR * self._most_overdue)
         for rank, away in self._away.items():
-            self._check_patience(rank, self._tick() - away.due, self.worker_timeout or limit)
+            self._patience.check(rank, away.due, self._most_overdue, self.worker_timeout)
         if results or not wait:
             self._last_news = time.perf_counter()
         else:
@@ -80,7 +72,7 @@ class ErrandEvaluator(MpiEvaluator):
 
     def close(self, seconds: float) -> bool:
         began = time.perf_counter()
-        while self._away and not self._lost_a_rank:
+        while self._away and not self._patience.has_run_out:
             self._returned()
             if (waited := time.perf_counter() - began) > seconds:
                 return False

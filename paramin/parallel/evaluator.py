@@ -51,10 +51,10 @@ class Chunk:
     def size(self) -> int:
         return self.stop - self.start
 
-    @property
-    def residual_bytes(self) -> int:
+    def flat_residuals(self) -> Floats:
+        """A view of where they go, which is empty if none is wanted."""
         residuals = self.work.residuals
-        return 0 if residuals is None else residuals[self.start : self.stop].nbytes
+        return np.empty(0) if residuals is None else residuals[self.start : self.stop].ravel()
 
 
 @dataclass(slots=True)

@@ -17,7 +17,8 @@ from paramin.errors import RunError
 from paramin.objective import Floats, Objective
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Cost, Evaluator, takes_whole_batches
-from paramin.parallel.protocol import FAILED, TEXT_BYTES, Tag, decode, packets, pause, pump
+from paramin.parallel.patience import Patience
+from paramin.parallel.protocol import FAILED, TEXT_BYTES, Tag, decode, packets, pause, pieces, pump
 from paramin.parallel.stop import Abandoned, Stop
 
 #: Past either of these, rank 0 only coordinates: its own chunk would keep the others waiting.
@@ -26,11 +27,6 @@ MANY_RANKS = 128
 #: Below either of these, each rank gets its whole share at once: more messages would gain nothing.
 EVEN_SPREAD = 0.15
 SMALL_IMBALANCE_SECONDS = 3e-4
-#: A worker may keep a chunk this long, or this many times as long as the slowest chunk so far.
-TIMEOUT_SECONDS = 60.0
-TIMEOUT_FACTOR = 20
-#: The limit while nothing is known of the cost: for preparing, and for the first evaluation.
-FIRST_TIMEOUT_SECONDS = 3600.0
 
 
 @dataclass(slots=True)
@@ -73,10 +69,9 @@ class MpiEvaluator(Evaluator):
         self._keys: dict[int, int] = {}
         self._next_key = itertools.count()
         self._slowest_chunk = self._latest_chunk = 0.0
-        self._patience = 0.0
-        self._last_look = self._last_news = time.perf_counter()
+        self._patience = Patience()
+        self._last_news = time.perf_counter()
         self._unanswered: list[MPI.Request] = []
-        self._lost_a_rank = False
 
     def release(self, objective: Objective) -> None:
         super().release(objective)
@@ -89,7 +84,7 @@ class MpiEvaluator(Evaluator):
 
     def close(self, seconds: float) -> bool:
         """Dismiss the workers. False if one has not gone in time, so that the job must abort."""
-        if self._lost_a_rank:
+        if self._patience.has_run_out:
             return False
         self._tell_all(b"", Tag.QUIT)
         began = time.perf_counter()
@@ -121,15 +116,14 @@ class MpiEvaluator(Evaluator):
         return answers
 
     def _await_answers(self, answers: list[tuple[int, MPI.Request, bytearray]]) -> list[Any]:
-        began = self._tick()
+        began = self._patience.tick()
         for rank, request, _ in answers:
             while not request.Test():
                 self._hear_stop()
                 if self.stop.reason:
                     raise Abandoned
-                waited = self._tick() - began
-                self._check_patience(rank, waited, self.worker_timeout or FIRST_TIMEOUT_SECONDS)
-                pause(waited)
+                pause(self._patience.tick() - began)
+                self._patience.check(rank, began, None, self.worker_timeout)
         self._unanswered = [request for request in self._unanswered if not request.Test()]
         results = []
         for rank, _, text in answers:
@@ -199,18 +193,17 @@ class MpiEvaluator(Evaluator):
         """Send the next chunk of up to `size` points. Returns how many it has."""
         chunk = self._take(size)
         work, rows = chunk.work, slice(chunk.start, chunk.stop)
-        residual_count = 0 if work.residuals is None else work.residuals.shape[1]
+        residuals = chunk.flat_residuals()
         message = np.empty(2 + chunk.size * work.points.shape[1])
-        message[0], message[1] = self._keys[id(work.objective)], residual_count
+        message[0], message[1] = self._keys[id(work.objective)], len(residuals)
         message[2:] = work.points[rows].ravel()
         reply = np.empty(1 + chunk.size * work.scores.shape[1])
         others = [self._comm.Isend([message, MPI.BYTE], peer.rank, Tag.CHUNK)]
         scores = self._comm.Irecv([reply, MPI.BYTE], peer.rank, Tag.SCORES)
-        if work.residuals is not None and residual_count:
-            target = [work.residuals[rows], MPI.BYTE]
-            others.append(self._comm.Irecv(target, peer.rank, Tag.RESIDUALS))
+        for piece in pieces(len(residuals)):
+            others.append(self._comm.Irecv([residuals[piece], MPI.BYTE], peer.rank, Tag.RESIDUALS))
         if not peer.chunks:
-            peer.since, peer.free_at = self._patience, now
+            peer.since, peer.free_at = self._patience.now, now
         self._bell.ring(peer.rank)
         peer.chunks.append(_Sent(chunk, reply, scores, others))
         peer.points += chunk.size
@@ -226,12 +219,12 @@ class MpiEvaluator(Evaluator):
             while peer.chunks and peer.chunks[0].scores.Test():
                 peer.arriving.append(sent := peer.chunks.popleft())
                 peer.points -= sent.chunk.size
-                peer.since, heard = self._patience, True
+                peer.since, heard = self._patience.now, True
             if peer.arriving and not MPI.Request.Testall(peer.arriving[0].others):
-                pump(self._comm, packets(peer.arriving[0].chunk.residual_bytes))
+                pump(self._comm, packets(peer.arriving[0].chunk.flat_residuals().nbytes))
             while peer.arriving and MPI.Request.Testall(peer.arriving[0].others):
                 sent = peer.arriving.popleft()
-                peer.since, heard = self._patience, True
+                peer.since, heard = self._patience.now, True
                 self._receive(peer, sent.chunk, sent.reply)
         return heard
 
@@ -256,33 +249,13 @@ class MpiEvaluator(Evaluator):
         while self._comm.Iprobe(MPI.ANY_SOURCE, Tag.STOP):
             self.stop.request(self._receive_text(MPI.ANY_SOURCE, Tag.STOP))
 
-    def _tick(self) -> float:
-        """The patience clock. It skips long gaps, since a job that was suspended is not stuck."""
-        now = time.perf_counter()
-        self._patience += min(now - self._last_look, 2 * SLOW_POINT_SECONDS)
-        self._last_look = now
-        return self._patience
-
     def _check_workers(self) -> None:
-        now = self._tick()
+        self._patience.tick()
         for peer in self._peers:
             if owed := peer.chunks or peer.arriving:
-                self._check_patience(peer.rank, now - peer.since, self._limit(owed[0].chunk))
-
-    def _limit(self, chunk: Chunk) -> float:
-        if self.worker_timeout:
-            return self.worker_timeout
-        if id(chunk.work.objective) not in self._costs:
-            return FIRST_TIMEOUT_SECONDS
-        return max(TIMEOUT_SECONDS, TIMEOUT_FACTOR * self._slowest_chunk)
-
-    def _check_patience(self, rank: int, waited: float, limit: float) -> None:
-        if waited > limit:
-            self._lost_a_rank = True
-            raise RunError(
-                f"rank {rank} has not answered for {limit:.0f} s. "
-                "If an evaluation can take that long, give a larger --worker-timeout"
-            )
+                is_known = id(owed[0].chunk.work.objective) in self._costs
+                slowest = self._slowest_chunk if is_known else None
+                self._patience.check(peer.rank, peer.since, slowest, self.worker_timeout)
 
 
 def _chunk_size(share: float, cost: Cost | None) -> int:

@@ -21,7 +21,7 @@ class Tag(IntEnum):
     QUIT = 3
     #: To rank 0, as floats: the seconds that a chunk took, or FAILED, then its scores.
     SCORES = 4
-    #: To rank 0, as floats, after the scores. Empty if the chunk failed.
+    #: To rank 0, as floats, after the scores, in `pieces`. Empty if the chunk failed.
     RESIDUALS = 5
     #: To rank 0, as UTF-8, after the scores of a chunk that failed: why.
     ERROR = 6
@@ -87,6 +87,17 @@ def pump(comm: MPI.Comm, times: int) -> None:
 def packets(size: int) -> int:
     """How often it is worth pumping for a message of `size` bytes."""
     return min(size // _PACKET_BYTES, BURST)
+
+
+def pieces(count: int) -> list[slice]:
+    """The messages that carry `count` residuals.
+
+    A library sends one packet at once, and fetches a long message by itself. One that is a little
+    too long for a packet needs its sender to wake again, so it goes as two.
+    """
+    if _PACKET_BYTES < 8 * count <= 2 * _PACKET_BYTES:
+        return [slice(count // 2), slice(count // 2, count)]
+    return [slice(count)] if count else []
 
 
 def is_imminent(waited: float, chunk_seconds: float) -> bool:

@@ -23,6 +23,7 @@ from paramin.parallel.protocol import (
     pack,
     packets,
     pause,
+    pieces,
     pump,
     unpack,
 )
@@ -136,9 +137,9 @@ class Worker:
         self._send(pack((problem, result), self._errand_objective), Tag.RETURN)
 
     def _evaluate(self, message: Floats) -> None:
-        residual_count = int(message[1])
-        wants_residuals = residual_count > 0
-        began = time.perf_counter()
+        # As little as possible is left for after the evaluation, when every rank wants a core.
+        began, flat = time.perf_counter(), np.empty(int(message[1]))
+        parts = [flat[piece] for piece in pieces(len(flat))]
         try:
             if self._stop.reason:
                 raise Abandoned
@@ -146,26 +147,26 @@ class Worker:
             points = message[2:].reshape(-1, len(objective.parameters.names))
             reply = np.empty(1 + len(points) * len(objective.components))
             scores = reply[1:].reshape(len(points), -1)
-            residuals = np.empty((len(points), residual_count)) if wants_residuals else None
+            residuals = flat.reshape(len(points), -1) if parts else None
             self._stop.may_abandon = True
             scores[:] = evaluate_checked(objective, points, residuals)
         except Abandoned:
-            self._fail("", wants_residuals)
+            self._fail("", len(parts))
             return
         except (Exception, SystemExit) as error:
-            self._fail(describe(error), wants_residuals)
+            self._fail(describe(error), len(parts))
             return
         finally:
             self._stop.may_abandon = False
         reply[0] = self._chunk_seconds = time.perf_counter() - began
         self._send(reply, Tag.SCORES)
-        if residuals is not None:
-            self._send(residuals, Tag.RESIDUALS)
+        for part in parts:
+            self._send(part, Tag.RESIDUALS)
 
-    def _fail(self, message: str, wants_residuals: bool) -> None:
+    def _fail(self, message: str, residual_pieces: int) -> None:
         """Return a chunk without results. An empty message says that a signal was the cause."""
         self._report_stop()
         self._send(np.array([FAILED]), Tag.SCORES)
-        if wants_residuals:
+        for _ in range(residual_pieces):
             self._send(b"", Tag.RESIDUALS)
         self._send(encode(message), Tag.ERROR)

@@ -1,5 +1,7 @@
 """Run under a launcher: several fits and objectives share the ranks, and agree with one process."""
 
+from functools import partial
+
 import numpy as np
 
 from paramin.fit import run_fits
@@ -8,8 +10,8 @@ from paramin.python_objective import FunctionObjective
 from tests.support.toys import Trace, box, toy_fit, traced, valley
 
 
-def ramp(x):
-    return x[0] * np.arange(200_000.0)
+def ramp(x, count=200_000):
+    return x[0] * np.arange(count)
 
 
 def brittle(x):
@@ -32,6 +34,10 @@ def task(evaluator):
     points = np.arange(40.0)[:, np.newaxis]
     results = evaluator.evaluate(FunctionObjective(ramp, box(1)), points, residuals=True)
     assert np.array_equal(results.residuals, points * np.arange(200_000.0))
+    for count in range(100, 1100, 170):  # Across the sizes at which libraries change their method.
+        ramps = FunctionObjective(partial(ramp, count=count), box(1))
+        results = evaluator.evaluate(ramps, points[:4], residuals=True)
+        assert np.array_equal(results.residuals, points[:4] * np.arange(count))
     print("all agree")
     return 0
 

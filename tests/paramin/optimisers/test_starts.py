@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 
 from paramin.objective import Component, Evaluations
 from paramin.optimisers.marquardt import OUTRUN
+from paramin.optimisers.origins import blended_start
 from paramin.optimisers.plan import Problem, default_plan
 from paramin.optimisers.search import CONVERGED
-from paramin.optimisers.starts import blended_start
+from paramin.optimisers.starts import ECHO
 from tests.paramin.optimisers.driving import Fit, plan_of, rastrigin, scalar, sphere
 
 
@@ -49,6 +50,7 @@ def test_a_start_that_sets_out_from_the_best_point_is_no_evidence_of_agreement()
 
     fit = Fit(plan_of("auto", most_starts=3), scalar(needle), np.full(8, 1.01)).run()
     assert [round(stage.best_score) for stage in fit.optimiser.stages[:3]] == [1, 50, 1]
+    assert fit.optimiser.stages[2].stop_reason == ECHO
     assert fit.optimiser.stop_reason == "the starts did not agree: 1 of 3 reached the best score"
 
 
@@ -61,6 +63,14 @@ def test_a_width_beyond_one_search_runs_starts_side_by_side():
     narrow, wide = (Fit(default_plan(), scalar(sphere), [3, -2], width=w).run() for w in (3, 12))
     assert {len(batch) % 3 for batch in wide.batches} == {0}
     assert len(wide.batches) < len(narrow.batches) / 2
+
+
+def test_a_round_of_two_points_a_parameter_is_shared_by_four_starts():
+    fit = Fit(default_plan(), scalar(sphere), np.full(128, 3), width=256)
+    for _ in range(4):
+        fit.step()
+    assert fit.optimiser.stages[-1].algorithm.endswith("starts up to 4)")
+    assert {len(batch) % 64 for batch in fit.batches} == {0}
 
 
 @pytest.mark.parametrize("plan", [default_plan(), plan_of("lm")])

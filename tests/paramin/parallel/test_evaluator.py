@@ -35,6 +35,18 @@ def test_results_of_the_wrong_shape_are_refused_and_not_stretched():
         Evaluator().evaluate(objective, np.zeros((1, 3)))
 
 
+def test_an_objective_may_write_its_residuals_where_they_are_wanted():
+    def evaluate_into(points, residuals):
+        residuals[:] = 2 * points
+        return (residuals**2).sum(axis=1, keepdims=True)
+
+    objective = FunctionObjective(lambda x: x, box())
+    objective.evaluate_into = evaluate_into
+    results = Evaluator().evaluate(objective, np.eye(3), residuals=True)
+    assert np.array_equal(results.residuals, 2 * np.eye(3))
+    assert results.scores.tolist() == [[4]] * 3
+
+
 @pytest.mark.each_mpi
 def test_ranks_serve_several_objectives_and_large_residuals_at_once():
     command = [find_mpiexec(), "-n", "3", sys.executable, "-m", "tests.support.several_fits"]
