@@ -2,16 +2,16 @@
 
 from paramin_core.native import inline, kernel
 from paramin_core.native.access import load, store
-from paramin_core.native.lanes import fma, splat
-from paramin_core.native.maths import is_zero
+from paramin_core.native.lanes import LANES, fma, splat, where
+from paramin_core.native.maths import TINY, are_zero, is_zero
 from paramin_core.native.rows import blocks
 from paramin_core.native.table import Flags, Floats, Floats2, Floats3, Ints, Ints3, Table
 from paramin_core.processes.clock import Clock
 from paramin_core.processes.diffusion import Diffusion, diffuse, has_new_conditions
 
 
-class Migrants(Table):
-    cells: Floats2  # [area, age and length]: numbers, biomass or tags
+class MigratingTags(Table):
+    cells: Floats2
     is_active_at: Flags
 
 
@@ -23,7 +23,9 @@ class Migration(Table):
     # What the migration penalty collects, 0 where all is well: entries outside 0..1, then
     # column sums other than 1. One row for each matrix, or for each step of diffusion.
     faults: Floats2
-    migrants: list[Migrants]
+    numbers: Floats2  # [area, age and length], like the tags
+    biomass: Floats2
+    tags: list[MigratingTags]
     staging: Floats2
 
 
@@ -68,13 +70,33 @@ def migrate(migration: Migration, clock: Clock) -> None:
         if has_new_conditions(migration.diffusion, clock):
             diffuse(migration.diffusion, matrix, clock)
             _conserve_fish(matrix, faults)
-    for migrants in migration.migrants:
-        if migrants.is_active_at[clock.step]:
-            _mix(matrix, migrants.cells, migration.staging)
+    _mix_fish(migration, matrix)
+    for tags in migration.tags:
+        if tags.is_active_at[clock.step]:
+            _mix_tags(migration, matrix, tags.cells)
 
 
 @inline
-def _mix(matrix: Floats2, cells: Floats2, staging: Floats2) -> None:
+def _mix_fish(migration: Migration, matrix: Floats2) -> None:
+    staging = migration.staging
+    for j in blocks(migration.numbers[0]):
+        for source in range(len(matrix)):
+            store(staging[source], 0, load(migration.numbers[source], j))
+            store(staging[source], LANES, load(migration.biomass[source], j))
+        for to in range(len(matrix)):
+            numbers, biomass = splat(0.0), splat(0.0)
+            for source in range(len(matrix)):
+                arriving = matrix[to, source] * load(staging[source], 0)
+                is_trace = are_zero(arriving)
+                numbers += where(is_trace, 0.0, arriving)
+                biomass += where(is_trace, 0.0, matrix[to, source] * load(staging[source], LANES))
+            store(migration.numbers[to], j, numbers)
+            store(migration.biomass[to], j, biomass)
+
+
+@inline
+def _mix_tags(migration: Migration, matrix: Floats2, cells: Floats2) -> None:
+    staging = migration.staging
     for j in blocks(cells[0]):
         for source in range(len(matrix)):
             store(staging[source], 0, load(cells[source], j))
@@ -82,4 +104,4 @@ def _mix(matrix: Floats2, cells: Floats2, staging: Floats2) -> None:
             arriving = splat(0.0)
             for source in range(len(matrix)):
                 arriving = fma(matrix[to, source], load(staging[source], 0), arriving)
-            store(cells[to], j, arriving)
+            store(cells[to], j, where(load(migration.numbers[to], j) < TINY, 0.0, arriving))

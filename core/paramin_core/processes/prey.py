@@ -5,11 +5,11 @@ from paramin_core.native.access import load, store
 from paramin_core.native.lanes import any_lane, splat, total, where
 from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, regrid_into, regrid_rows
-from paramin_core.native.rows import add, blocks, copy, fill, row_sum
+from paramin_core.native.rows import add, blocks, fill, row_sum
 from paramin_core.native.table import Flags, Floats, Floats2, Ints, Table
 from paramin_core.processes.clock import Clock, is_last_substep, is_wanted
 from paramin_core.processes.coefficients import Coefficients
-from paramin_core.processes.shoal import Shoal
+from paramin_core.processes.shoal import Shoal, counted
 
 
 class Shortfall(Table):
@@ -41,6 +41,7 @@ class StockPrey(Table):
     escaping: Floats  # on the stock's grid
     exposed_numbers: Floats2  # [age, prey length], before the last feeding
     exposed_biomass: Floats2
+    counted_cells: Floats2  # on their way there, without traces
     numbers_wanted_at: Flags
     biomass_wanted_at: Flags
 
@@ -90,10 +91,13 @@ def offer_stock(stock: StockPrey, clock: Clock) -> None:
 
 @kernel
 def _expose(stock: StockPrey, cells: Floats2, exposed: Floats2) -> None:
-    if stock.shares_grid:
+    if stock.shares_grid or stock.shoal.has_traces:
+        kept = exposed if stock.shares_grid else stock.counted_cells
         for age in range(len(cells)):
-            copy(cells[age], exposed[age])
-    else:
+            for j in blocks(cells[age]):
+                store(kept[age], j, counted(stock.shoal, cells, age, j))
+        cells = kept
+    if not stock.shares_grid:
         regrid_rows(stock.to_prey_grid, cells, exposed)
 
 

@@ -5,7 +5,7 @@ It holds biomass rather than mean weight, so that merging fish is addition.
 
 from paramin_core.native import inline, kernel
 from paramin_core.native.access import load, store
-from paramin_core.native.lanes import Lanes, splat, where
+from paramin_core.native.lanes import Lanes, any_lane, splat, where
 from paramin_core.native.maths import are_zero
 from paramin_core.native.rows import add, blocks, copy, fill
 from paramin_core.native.table import Flags, Floats, Floats2, Table
@@ -28,17 +28,29 @@ class Shoal(Table):
     pooled_biomass: Floats
     recruits: Floats  # by age, in this step; for output only
     tags: list[Tags]
+    has_traces: bool = False  # when it was last pooled
+
+
+@inline
+def counted(shoal: Shoal, cells: Floats2, age: int, j: int) -> Lanes:
+    """Gadget leaves a cell with only a trace of fish out of any sum."""
+    return where(are_zero(load(shoal.numbers[age], j)), 0.0, load(cells[age], j))
 
 
 @inline
 def pool_ages(shoal: Shoal) -> None:
+    traces = splat(0.0)
     for j in blocks(shoal.pooled_numbers):
-        numbers, biomass = splat(0.0), splat(0.0)
+        numbers, biomass, left_out = splat(0.0), splat(0.0), splat(0.0)
         for age in range(len(shoal.numbers)):
-            numbers += load(shoal.numbers[age], j)
-            biomass += load(shoal.biomass[age], j)
+            cell = load(shoal.numbers[age], j)
+            left_out += where(are_zero(cell), cell, 0.0)
+            numbers += counted(shoal, shoal.numbers, age, j)
+            biomass += counted(shoal, shoal.biomass, age, j)
         store(shoal.pooled_numbers, j, numbers)
         store(shoal.pooled_biomass, j, biomass)
+        traces += left_out
+    shoal.has_traces = any_lane(traces != 0.0)
 
 
 @inline
@@ -62,6 +74,11 @@ def add_a_year(cells: Floats2) -> None:
 
 @kernel
 def have_birthday(shoal: Shoal) -> None:
+    oldest = len(shoal.numbers) - 1
+    for age in range(oldest - 1, oldest + 1) if oldest > 0 else range(0):  # these are summed
+        for j in blocks(shoal.numbers[age]):
+            store(shoal.biomass[age], j, counted(shoal, shoal.biomass, age, j))
+            store(shoal.numbers[age], j, counted(shoal, shoal.numbers, age, j))
     add_a_year(shoal.numbers)
     add_a_year(shoal.biomass)
     for tags in shoal.tags:

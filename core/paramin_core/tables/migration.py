@@ -9,7 +9,7 @@ from paramin_core.native.lanes import LANES
 from paramin_core.native.rows import padded_length, zeros
 from paramin_core.native.table import Flags, Ints
 from paramin_core.processes.diffusion import Diffusion, Rectangle
-from paramin_core.processes.migration import Migrants, Migration
+from paramin_core.processes.migration import MigratingTags, Migration
 from paramin_core.tables.builder import Builder, Coefficient
 
 
@@ -40,18 +40,24 @@ def add_migration(builder: Builder, index: int, stock: gadget.Stock) -> None:
         memory = builder.remember(zeros(padded_length(areas * areas)))
         matrices = memory[: areas * areas].reshape(1, areas, areas)
         faults = np.zeros((builder.step_count, areas))
-    moving = [(cells, builder.always) for cells in builder.cells[index]]
-    for experiment in builder.carries_tags_at.get(index, ()):
-        tags = builder.tags[experiment, index, stock.areas[0]]
-        moving.append((builder.tag_cells[experiment, index], tags.is_active_at))
+    numbers, biomass = (cells.reshape(areas, -1) for cells in builder.cells[index])
+    tags = [
+        MigratingTags(
+            cells=builder.tag_cells[experiment, index].reshape(areas, -1),
+            is_active_at=builder.tags[experiment, index, stock.areas[0]].is_active_at,
+        )
+        for experiment in builder.carries_tags_at.get(index, ())
+    ]
     builder.migrations[index] = Migration(
         matrix_at=_matrix_at(builder, stock),
         entries=entries,
         diffusion=diffusion,
         matrices=matrices,
         faults=faults,
-        migrants=[Migrants(cells=x.reshape(areas, -1), is_active_at=at) for x, at in moving],
-        staging=zeros(areas, LANES),
+        numbers=numbers,
+        biomass=biomass,
+        tags=tags,
+        staging=zeros(areas, 2 * LANES),
     )
 
 
