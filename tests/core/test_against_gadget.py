@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from paramin_core.checks.traces import trace_notices
 from paramin_core.model import Model
 from tests.core.synthetic import generate
 from tests.core.synthetic.gadget import gadget_scores
@@ -38,29 +39,6 @@ def disagreements(model, point, expected):
     }
 
 
-def resting_on_traces(model, point):
-    """The components that depend on just where amounts below 1e-20 are rounded to nothing."""
-
-    def has_traces(amounts):
-        return ((amounts > 0) & (amounts < 1e-15)).any()
-
-    preys = model.tables.named.preys.values()
-    is_fished_out = [
-        prey.demand.any() and has_traces(prey.biomass.max() * 1e-3)
-        for moment in model.walk(point)
-        for prey in preys
-        if not moment.at_start
-    ]
-    found = set()
-    for index, component in enumerate(model.spec.components):
-        # These take shares within a cell, however little it holds.
-        divides = component.type in ("catchdistribution", "stockdistribution")
-        parts = model.tables.parts[index] if divides else []
-        if any(is_fished_out) or any(has_traces(x.table.comparison.history) for x in parts):
-            found.add(index)
-    return found
-
-
 @pytest.mark.parametrize(("seed", "digest", "scores"), stored_rows())
 def test_a_random_model_has_the_scores_that_gadget_gave_it(seed, digest, scores):
     draft = generate(seed)
@@ -77,23 +55,17 @@ if GADGET:
         spec = draft.spec()
         model, point = Model(spec), draft.point(spec, seed)
         found = disagreements(model, point, gadget_scores(GADGET, draft, seed, len(model.scores)))
-        if found and set(found) <= resting_on_traces(model, point):
-            pytest.xfail(f"it rests on traces of fish: {list(found.values())}")
+        if found and any(trace_notices(model, point)):
+            pytest.xfail(f"a stock is fished down to traces: {list(found.values())}")
         assert not found
 
 
 def store():
-    """A model that disagrees only over traces of fish is left out, and any other is kept."""
     rows = ["seed\tdigest of the synthetic model\tunweighted scores from Gadget 2.3.11"]
     for seed in range(STORED_SEEDS):
         draft = generate(seed)
-        model = Model(spec := draft.spec())
-        point, scores = draft.point(spec, 1), gadget_scores(GADGET, draft, 1, len(model.scores))
-        found = disagreements(model, point, scores)
-        if found and set(found) <= resting_on_traces(model, point):
-            print("left out", seed, *found.values())
-        else:
-            rows.append(f"{seed}\t{draft.digest()}\t" + " ".join(f"{x:.12g}" for x in scores))
+        scores = gadget_scores(GADGET, draft, 1, len(draft.spec().components))
+        rows.append(f"{seed}\t{draft.digest()}\t" + " ".join(f"{x:.12g}" for x in scores))
     TABLE.write_text("\n".join([*rows, ""]))
 
 

@@ -5,7 +5,7 @@ from paramin_core.native.access import load, store
 from paramin_core.native.lanes import any_lane, splat, total, where
 from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, regrid_into, regrid_rows
-from paramin_core.native.rows import add, blocks, fill, row_sum
+from paramin_core.native.rows import add, blocks, copy, fill, row_sum
 from paramin_core.native.table import Flags, Floats, Floats2, Ints, Table
 from paramin_core.processes.clock import Clock, is_last_substep, is_wanted
 from paramin_core.processes.coefficients import Coefficients
@@ -91,13 +91,15 @@ def offer_stock(stock: StockPrey, clock: Clock) -> None:
 
 @kernel
 def _expose(stock: StockPrey, cells: Floats2, exposed: Floats2) -> None:
-    if stock.shares_grid or stock.shoal.has_traces:
-        kept = exposed if stock.shares_grid else stock.counted_cells
+    if stock.shoal.has_traces:
         for age in range(len(cells)):
             for j in blocks(cells[age]):
-                store(kept[age], j, counted(stock.shoal, cells, age, j))
-        cells = kept
-    if not stock.shares_grid:
+                store(stock.counted_cells[age], j, counted(stock.shoal, cells, age, j))
+        cells = stock.counted_cells
+    if stock.shares_grid:
+        for age in range(len(cells)):
+            copy(cells[age], exposed[age])
+    else:
         regrid_rows(stock.to_prey_grid, cells, exposed)
 
 

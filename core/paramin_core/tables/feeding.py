@@ -57,7 +57,7 @@ def add_stock_prey(builder: Builder, index: int, stock: gadget.Stock) -> None:
             escaping=prey.escaping if shares_grid else zeros(len(stock.grid)),
             exposed_numbers=zeros(len(stock.ages), len(grid)),
             exposed_biomass=zeros(len(stock.ages), len(grid)),
-            counted_cells=zeros(0 if shares_grid else len(stock.ages), len(stock.grid)),
+            counted_cells=zeros(len(stock.ages), len(stock.grid)),
             numbers_wanted_at=builder.never(),
             biomass_wanted_at=builder.never(),
         )
