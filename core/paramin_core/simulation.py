@@ -187,7 +187,7 @@ def _observe(ecosystem: Ecosystem, clock: Clock) -> None:
     for stomachs in observations.stomachs:
         score_stomachs(stomachs, stomachs.comparison.ledger.sample_at[step], clock)
     for indices in observations.indices:
-        note_indices(indices, indices.ledger.sample_at[step])
+        note_indices(indices, indices.ledger.sample_at[step], clock)
     for understocking in ecosystem.understockings:
         score_understocking(understocking, clock)
     for rule in observations.harvest_rules:

@@ -35,7 +35,7 @@ class Distribution(Table):
 
 @kernel
 def score_distribution(distribution: Distribution, sample: int, clock: Clock) -> None:
-    take_sample(distribution.sampler)
+    take_sample(distribution.sampler, clock)
     if distribution.catchability is not None:
         _survey(distribution.catchability, clock)
     if distribution.comparison.correlation is not None:

@@ -7,6 +7,7 @@ from paramin_core.likelihoods.sampling import Sampler, take_sample
 from paramin_core.native import inline, kernel
 from paramin_core.native.maths import TINY, is_zero
 from paramin_core.native.table import Floats, Floats2, Ints, Table
+from paramin_core.processes.clock import Clock
 
 LOG_OF_ZERO = -20.0
 
@@ -29,8 +30,8 @@ class Indices(Table):
 
 
 @kernel
-def note_indices(indices: Indices, sample: int) -> None:
-    take_sample(indices.sampler)
+def note_indices(indices: Indices, sample: int, clock: Clock) -> None:
+    take_sample(indices.sampler, clock)
     for series, cell in enumerate(indices.cell_of):
         indices.modelled[series, sample] = indices.sampler.cells[cell]
 

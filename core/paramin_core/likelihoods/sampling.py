@@ -7,6 +7,7 @@ from paramin_core.native.maths import are_zero, is_zero
 from paramin_core.native.regrid import Regrid, add_regridded
 from paramin_core.native.rows import add, blocks, clear, fill, scale
 from paramin_core.native.table import Floats, Floats2, Table
+from paramin_core.processes.clock import Clock
 
 
 class AgeRun(Table):
@@ -34,12 +35,19 @@ class Source(Table):
 
 
 class Sampler(Table):
+    """Components that sort the same catch in the same way share one."""
+
     sources: list[Source]
     cells: Floats
+    revision: int = -1  # of the point and the step that the cells are for
+    step: int = -1
 
 
 @kernel
-def take_sample(sampler: Sampler) -> None:
+def take_sample(sampler: Sampler, clock: Clock) -> None:
+    if sampler.revision == clock.revision and sampler.step == clock.step:
+        return
+    sampler.revision, sampler.step = clock.revision, clock.step
     fill(sampler.cells, 0.0)
     for source in sampler.sources:
         if is_zero(source.ratio[0]):

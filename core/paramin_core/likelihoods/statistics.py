@@ -34,7 +34,7 @@ class Statistics(Table):
 
 @kernel
 def score_statistics(statistics: Statistics, sample: int, clock: Clock) -> None:
-    take_sample(statistics.sampler)
+    take_sample(statistics.sampler, clock)
     comparison, statistic = statistics.comparison, statistics.statistic
     for area in range(len(statistics.numbers)):
         numbers, means = statistics.numbers[area], comparison.compared[area, 0]

@@ -6,7 +6,7 @@ It holds biomass rather than mean weight, so that merging fish is addition.
 from paramin_core.native import inline, kernel
 from paramin_core.native.access import load, store
 from paramin_core.native.lanes import Lanes, any_lane, splat, where
-from paramin_core.native.maths import are_zero
+from paramin_core.native.maths import TINY, are_zero
 from paramin_core.native.rows import add, blocks, copy, fill
 from paramin_core.native.table import Flags, Floats, Floats2, Table
 
@@ -41,16 +41,28 @@ def counted(shoal: Shoal, cells: Floats2, age: int, j: int) -> Lanes:
 def pool_ages(shoal: Shoal) -> None:
     traces = splat(0.0)
     for j in blocks(shoal.pooled_numbers):
-        numbers, biomass, left_out = splat(0.0), splat(0.0), splat(0.0)
+        numbers, biomass, slight = splat(0.0), splat(0.0), splat(0.0)
         for age in range(len(shoal.numbers)):
             cell = load(shoal.numbers[age], j)
-            left_out += where(are_zero(cell), cell, 0.0)
+            numbers, biomass = numbers + cell, biomass + load(shoal.biomass[age], j)
+            slight = where(cell < TINY, slight + cell, slight)
+        store(shoal.pooled_numbers, j, numbers)
+        store(shoal.pooled_biomass, j, biomass)
+        traces += slight
+    shoal.has_traces = any_lane(traces != 0.0)
+    if shoal.has_traces:
+        _pool_without_traces(shoal)
+
+
+@kernel
+def _pool_without_traces(shoal: Shoal) -> None:
+    for j in blocks(shoal.pooled_numbers):
+        numbers, biomass = splat(0.0), splat(0.0)
+        for age in range(len(shoal.numbers)):
             numbers += counted(shoal, shoal.numbers, age, j)
             biomass += counted(shoal, shoal.biomass, age, j)
         store(shoal.pooled_numbers, j, numbers)
         store(shoal.pooled_biomass, j, biomass)
-        traces += left_out
-    shoal.has_traces = any_lane(traces != 0.0)
 
 
 @inline

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from paramin_core.gadget import spec as gadget
 from paramin_core.likelihoods.ledger import Ledger
+from paramin_core.likelihoods.sampling import Sampler
 from paramin_core.likelihoods.stomachs import PredatorAges
 from paramin_core.native.regrid import Regrid, regrid_from
 from paramin_core.native.rows import padded, zeros
@@ -65,6 +66,7 @@ class Builder:
         self.remembered: list[Floats] = []
         self.stock_counts: list[StockCount] = []
         self.ledgers: list[Ledger] = []
+        self.catch_samplers: dict[tuple[Any, ...], Sampler] = {}
         self.movements: list[Movement] = []
         self.cells: dict[int, tuple[Floats3, Floats3]] = {}  # numbers and biomass, over areas
         self.shoals: dict[tuple[int, int], Shoal] = {}

@@ -71,6 +71,7 @@ def comparison(
     yearly: bool = False,
     precision: Floats4 | None = None,
     row_count: int | None = None,
+    cells: Floats3 | None = None,
 ) -> Comparison:
     """`observed` is [sample, area group, row, column]; the caller fills the result's `cells`."""
     samples, areas, rows, columns = observed.shape
@@ -92,7 +93,7 @@ def comparison(
     residual_counts = own.sum(axis=(2, 3)) + shared * is_scored[:, None]
     multinomial = _multinomial(measure, observed, (row_count, columns), epsilon)
 
-    cells, errors = zeros(areas, rows, columns), zeros(rows, columns)
+    cells, errors = zeros(areas, rows, columns) if cells is None else cells, zeros(rows, columns)
     pool = builder.remember(zeros(*cells.shape)) if yearly else zeros(0)
     return Comparison(
         ledger=ledger(builder, component, steps, samples, int(residual_counts.sum())),

@@ -17,6 +17,7 @@ from paramin_core.tables.comparisons import Part, comparison, modelled_cells, ta
 from paramin_core.tables.feeding import suitability
 from paramin_core.tables.sampling import (
     Sorting,
+    catch_sampler,
     catch_sources,
     fleet_feedings,
     into_column,
@@ -55,6 +56,12 @@ def _part(
     builder: Builder, table: Comparison, sources: Iterable[Source], steps: Ints, observed: Floats4
 ) -> Part:
     sampler = Sampler(sources=list(sources), cells=table.cells)
+    return _sampled_part(builder, table, sampler, steps, observed)
+
+
+def _sampled_part(
+    builder: Builder, table: Comparison, sampler: Sampler, steps: Ints, observed: Floats4
+) -> Part:
     distribution = Distribution(sampler=sampler, catchability=None, comparison=table)
     for step in steps:
         builder.observations(step).distributions.append(distribution)
@@ -67,7 +74,10 @@ def catch_distribution(builder: Builder, index: int, x: gadget.CatchDistribution
     if measure == Measure.MULTINOMIAL_BY_COLUMN and len(x.ages) == 1:
         measure = Measure.MULTINOMIAL
     observed = tabulate(x.data, steps, (len(x.areas), len(x.ages), len(x.lengths)))
-    table = comparison(builder, index, measure, steps, observed, epsilon=x.epsilon, yearly=x.yearly)
+    sampler, (cells,) = catch_sampler(builder, x, x.lengths)
+    table = comparison(
+        builder, index, measure, steps, observed, epsilon=x.epsilon, yearly=x.yearly, cells=cells
+    )
     if x.sigma is not None:
         table.correlation = Correlation(
             coefficients=builder.coefficients([x.sigma, *x.lag_parameters]),
@@ -75,9 +85,7 @@ def catch_distribution(builder: Builder, index: int, x: gadget.CatchDistribution
             area_count=len(x.areas),
             factors=np.zeros((len(x.lengths), len(x.lengths))),
         )
-    sorting = Sorting(x.areas, x.ages, x.lengths, modelled_cells(table))
-    caught = catch_sources(builder, x.fleets, x.stocks, sorting, steps, is_capped=x.overconsumption)
-    return [_part(builder, table, caught, steps, observed)]
+    return [_sampled_part(builder, table, sampler, steps, observed)]
 
 
 def stock_distribution(builder: Builder, index: int, x: gadget.StockDistribution) -> list[Part]:

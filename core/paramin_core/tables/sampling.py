@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
-from paramin_core.likelihoods.sampling import AgeRun, Source
+from paramin_core.likelihoods.sampling import AgeRun, Sampler, Source
 from paramin_core.native.regrid import Pattern, Regrid, regrid_from
 from paramin_core.native.rows import padded, zeros
-from paramin_core.native.table import Floats2, Floats3, Ints
+from paramin_core.native.table import Floats2, Floats3, Floats4, Ints
 from paramin_core.processes.feeding import Feeding
 from paramin_core.tables.builder import Builder
 from paramin_core.tables.grids import dividers, is_finer, membership
@@ -159,6 +159,33 @@ def catch_sources(
         if is_capped:
             table.met = feeding.met
         yield table
+
+
+def catch_sampler(
+    builder: Builder,
+    x: gadget.CatchDistribution | gadget.CatchStatistics,
+    lengths: gadget.LengthGrid,
+    with_biomass: bool = False,
+) -> tuple[Sampler, Floats4]:
+    """With its cells: [numbers and perhaps biomass, area group, age group, length group]."""
+    cells = zeros(1 + with_biomass, len(x.areas), len(x.ages), len(lengths))
+    sources = list[Source]()
+    for kind, table in enumerate(cells):
+        sources += catch_sources(
+            builder,
+            x.fleets,
+            x.stocks,
+            Sorting(x.areas, x.ages, lengths, table),
+            x.data.sampled_steps,
+            is_capped=x.overconsumption,
+            by_weight=kind > 0,
+        )
+    groups = (x.areas.members, x.ages.members, lengths.edges.tobytes(), lengths.dl)
+    key = (x.fleets, x.stocks, x.overconsumption, with_biomass, *groups)
+    sampler = builder.catch_samplers.setdefault(
+        key, Sampler(sources=sources, cells=cells.reshape(-1))
+    )
+    return sampler, sampler.cells.reshape(cells.shape)
 
 
 def recapture_sources(

@@ -1,20 +1,18 @@
 """Tables for mean lengths and weights."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from paramin_core.gadget import spec as gadget
 from paramin_core.gadget.grids import grid_from_edges
 from paramin_core.likelihoods.comparison import Measure
-from paramin_core.likelihoods.sampling import Sampler, Source
+from paramin_core.likelihoods.sampling import Sampler
 from paramin_core.likelihoods.statistics import Statistic, Statistics
 from paramin_core.native.rows import zeros
 from paramin_core.native.table import Floats4
 from paramin_core.tables.builder import Builder, mid_lengths
 from paramin_core.tables.comparisons import Part, comparison, precision_of, tabulate
 from paramin_core.tables.distributions import of_experiment
-from paramin_core.tables.sampling import Sorting, catch_sources, recapture_sources
+from paramin_core.tables.sampling import Sorting, catch_sampler, recapture_sources
 from paramin_core.tables.tagging import recaptured_stocks
 
 
@@ -25,19 +23,8 @@ def _statistic(function: str) -> Statistic:
 
 
 def catch_statistics(builder: Builder, index: int, x: gadget.CatchStatistics) -> list[Part]:
-    kinds = (False, True) if x.function.startswith("weight") else (False,)
-    cells, sources = zeros(len(kinds), len(x.areas), len(x.ages), len(x.grid)), list[Source]()
-    for by_weight in kinds:
-        sources += catch_sources(
-            builder,
-            x.fleets,
-            x.stocks,
-            Sorting(x.areas, x.ages, x.grid, cells[int(by_weight)]),
-            x.data.sampled_steps,
-            is_capped=x.overconsumption,
-            by_weight=by_weight,
-        )
-    return [_part(builder, index, x.function, x.data, x.grid, cells, sources)]
+    sampler, cells = catch_sampler(builder, x, x.grid, with_biomass=x.function.startswith("weight"))
+    return [_part(builder, index, x.function, x.data, x.grid, cells, sampler)]
 
 
 def recapture_statistics(builder: Builder, index: int, x: gadget.RecaptureStatistics) -> list[Part]:
@@ -53,8 +40,9 @@ def recapture_statistics(builder: Builder, index: int, x: gadget.RecaptureStatis
         cells = zeros(1, len(x.areas), 1, len(grid))
         sorting = Sorting(x.areas, None, grid, cells[0])
         sources = recapture_sources(builder, x.fleets, experiment, sorting)
+        sampler = Sampler(sources=list(sources), cells=cells.reshape(-1))
         rows = of_experiment(x.data, position)
-        parts.append(_part(builder, index, x.function, rows, grid, cells, sources))
+        parts.append(_part(builder, index, x.function, rows, grid, cells, sampler))
     return parts
 
 
@@ -65,7 +53,7 @@ def _part(
     rows: gadget.Rows,
     grid: gadget.LengthGrid,
     cells: Floats4,
-    sources: Iterable[Source],
+    sampler: Sampler,
 ) -> Part:
     statistic, steps = _statistic(function), rows.sampled_steps
     at_length = statistic == Statistic.WEIGHT_AT_LENGTH
@@ -76,7 +64,7 @@ def _part(
     )
     table = Statistics(
         statistic=statistic,
-        sampler=Sampler(sources=list(sources), cells=cells.reshape(-1)),
+        sampler=sampler,
         numbers=cells[0],
         biomass=cells[-1],
         lengths=mid_lengths(grid),
