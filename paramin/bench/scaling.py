@@ -57,7 +57,7 @@ def sleeping_efficiency(
     """By optinfo section: the share of all ranks' time, rank 0's included, spent evaluating."""
     width = width or default_width(ranks, SLEEPER_PARAMETERS)
     budget = int(ranks * seconds / SLEEP_SECONDS)
-    plans = [Plan(((name, OPTIMISERS[name][1]()),)) for name in optimisers]
+    plans = [Plan(((name, OPTIMISERS[name][1](max_evaluations=budget)),)) for name in optimisers]
     timings = time_fits([Trial(Sleeper(), plan, width, budget) for plan in plans], ranks)
     return {
         name: _efficiency(timing, ranks) for name, timing in zip(optimisers, timings, strict=True)

@@ -10,6 +10,7 @@ from paramin.optimisers.descent import Differences
 
 #: The numbers in one block of the Jacobian: few enough to stay in the processor's cache.
 BLOCK_SIZE = 2**16
+LEAST_BLOCK = 512
 #: If more than this share of the parameters affect a block, picking them out does not pay.
 DENSE_SHARE = 0.8
 #: A change in the remainder below this share of the score is rounding error.
@@ -79,7 +80,9 @@ def _sums(
     room = np.empty(count * max((block.shape[1] for _, block in blocks), default=0))
     for weight, block in blocks:
         changes = room[: count * block.shape[1]].reshape(count, -1)
-        np.subtract(block[1 : count + 1], block[0], out=changes)
+        with np.errstate():  # It also restores the size of NumPy's buffers.
+            np.setbufsize(LEAST_BLOCK // 2)  # Rows shorter than that would first be copied.
+            np.subtract(block[1 : count + 1], block[0], out=changes)
         if len(failed):
             changes[failed] = 0
         if len(central):
@@ -105,7 +108,7 @@ def _blocks(
     """Views of the residuals of each component that has a positive weight."""
     if residuals is None:
         return []
-    size = max(BLOCK_SIZE // len(residuals), 512)
+    size = max(BLOCK_SIZE // len(residuals), LEAST_BLOCK)
     blocks, end = [], 0
     for component, weight in zip(components, weights.tolist(), strict=True):
         start, end = end, end + component.residual_count
