@@ -96,6 +96,17 @@ class Model:
             raise ValueError(f"expected room for {shape} residuals")
         return self._execute(Task.RESIDUALS, 0, points, residuals), residuals
 
+    def efforts(self, points: Floats2) -> Floats:
+        """About what share of a whole run each point of a batch will need."""
+        centre = np.where(points[0] == points[-1], points[0], points[len(points) // 2])
+        return ((points != centre) * self._effort_of_switch).max(axis=1, initial=0.0)
+
+    @cached_property
+    def _effort_of_switch(self) -> Floats:
+        simulation = self.tables.simulation
+        end = min(np.flatnonzero(simulation.ending.is_tried_at), default=self.spec.time.step_count)
+        return 1 - simulation.save_steps[simulation.save_of] / end
+
     def walk(self, point: Floats) -> Iterator[Moment]:
         """Run one point with the same kernel, pausing twice a step and keeping every quantity.
 

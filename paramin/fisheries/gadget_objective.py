@@ -51,6 +51,9 @@ class GadgetObjective:
             scores, rows = self.model.evaluate(points), None
         return Evaluations(_failures_as_infinity(scores), rows)
 
+    def efforts(self, points: Floats) -> Floats:
+        return self.model.efforts(points)
+
     def evaluate_into(self, points: Floats, residuals: Floats) -> Floats:
         """The scores, with the residuals written into an array that the caller reuses."""
         return _failures_as_infinity(self.model.evaluate_with_residuals(points, residuals)[0])

@@ -15,6 +15,7 @@ from mpi4py import MPI
 
 from paramin.errors import RunError
 from paramin.objective import Floats, Objective
+from paramin.parallel.dealing import MOST_POINTS_EACH, Dealer
 from paramin.parallel.doorbell import Doorbell
 from paramin.parallel.evaluator import CHUNK_SECONDS, Chunk, Cost, Evaluator, takes_whole_batches
 from paramin.parallel.patience import Patience
@@ -70,6 +71,7 @@ class MpiEvaluator(Evaluator):
         self._next_key = itertools.count()
         self._slowest_chunk = self._latest_chunk = 0.0
         self._patience = Patience()
+        self._dealer = Dealer(self.ranks)
         self._last_news = time.perf_counter()
         self._unanswered: list[MPI.Request] = []
 
@@ -140,7 +142,9 @@ class MpiEvaluator(Evaluator):
             own_chunk = self._hand_out()
             if own_chunk:
                 self._see_off(own_chunk)
+                seen_off = time.perf_counter()
                 self._evaluate_here(own_chunk)
+                self._dealer.hear(-1, time.perf_counter() - seen_off)
                 pump(self._comm, 4 * len(self._peers))
             heard = self._collect()
             now = time.perf_counter()
@@ -162,6 +166,8 @@ class MpiEvaluator(Evaluator):
             cost is not None and cost.seconds < SLOW_POINT_SECONDS and self.ranks <= MANY_RANKS
         )
         now = time.perf_counter()
+        if joins_in and self._can_deal():
+            return self._deal(now)
         backlogs = [peer.backlog(now, cost) for peer in self._peers]
         share = (self._waiting + sum(backlogs)) / (len(self._peers) + joins_in)
         size = _chunk_size(share, cost)
@@ -180,6 +186,28 @@ class MpiEvaluator(Evaluator):
             if len(peer.chunks) == 1 and spare > 0:
                 self._send(peer, spare, now)
         return self._take(size)
+
+    def _can_deal(self) -> bool:
+        batch = self._queue[0]
+        each = min(MOST_POINTS_EACH, self._largest_chunk(batch.work) // 2)
+        return (
+            hasattr(batch.work.objective, "efforts")
+            and batch.size == self._waiting == batch.work.awaited
+            and 2 * self.ranks <= batch.size <= each * self.ranks
+            and not any(peer.chunks for peer in self._peers)
+        )
+
+    def _deal(self, now: float) -> Chunk | None:
+        """One chunk for each rank, with rank 0's last."""
+        batch = self._queue[0]
+        objective: Any = batch.work.objective
+        *sizes, own = self._dealer.deal(
+            objective.efforts(batch.work.points[batch.start : batch.stop])
+        )
+        for peer, size in zip(self._peers, sizes, strict=True):
+            if size:
+                self._send(peer, size, now)
+        return self._take(own) if own else None
 
     def _see_off(self, own_chunk: Chunk) -> None:
         """Give stalled sends a moment: none moves while rank 0 evaluates."""
@@ -233,6 +261,7 @@ class MpiEvaluator(Evaluator):
         if seconds != FAILED:
             chunk.work.scores[chunk.start : chunk.stop] = reply[1:].reshape(chunk.size, -1)
             self._latest_chunk = seconds
+            self._dealer.hear(peer.rank - 1, seconds)
             self._slowest_chunk = max(self._slowest_chunk, seconds)
             self._complete(chunk, seconds)
         elif problem := self._receive_text(peer.rank, Tag.ERROR):
