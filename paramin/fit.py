@@ -165,7 +165,8 @@ class Fit:
         bounded = given.values[free], given.lower[free], given.upper[free]
         # An earlier fit may have driven a value towards zero, which says nothing of its size.
         typical = self.objective.parameters.values[free]
-        return Problem(*bounded, self.components, self.seed, self.width, typical)
+        sums = getattr(self.objective, "difference_sums", None)
+        return Problem(*bounded, self.components, self.seed, self.width, typical, sums)
 
     def _ask(self) -> Work:
         batch = self.optimiser.ask()

@@ -1,6 +1,7 @@
 """The one interface between the platform and whatever it fits."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,6 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+#: The first column of some residuals, the one after their last, and their weight.
+Span = tuple[int, int, float]
+#: Takes residuals, spans, and for each parameter the rows ahead and behind. With d their
+#: difference and r the first row, it gives the weighted sums of d d', d r and d (behind - r).
+DifferenceSums = Callable[
+    [Floats, Sequence[Span], NDArray[np.int64], NDArray[np.int64]], tuple[Floats, Floats, Floats]
+]
 
 #: A value this near a bound, as a share of the range or of the bound if less, sits on it.
 _ON_BOUND = 1e-4
@@ -64,8 +73,11 @@ class Evaluations:
 class Objective(Protocol):
     """A pure function of the point. It is pickled to reach other ranks, never to a file.
 
-    It may also offer `evaluate_into(points, residuals)`, which fills that array and returns the
-    scores, to save a copy.
+    For speed it may also offer:
+
+    - `evaluate_into(points, residuals)`, which fills that array and returns the scores
+    - `efforts(points)`: about what share of a whole evaluation each point of a batch will cost
+    - `difference_sums`, a faster `DifferenceSums` than the optimisers' own
     """
 
     @property

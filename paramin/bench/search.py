@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from paramin.fit import Fit
 from paramin.objective import Objective, weighted_totals
-from paramin.optimisers.base import Problem
-from paramin.optimisers.plan import Plan, build
+from paramin.optimisers.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -39,13 +39,8 @@ def trace_search(
     objective: Objective, plan: Plan, *, seed: int, width: int, budget: int, target: float = -np.inf
 ) -> Trace:
     """Search from the objective's own values, in this process, as a fit of this width would."""
-    parameters, components = objective.parameters, objective.components
-    start, lower, upper = (
-        values[parameters.free]
-        for values in (parameters.values, parameters.lower, parameters.upper)
-    )
-    optimiser = build(plan, Problem(start, lower, upper, components, seed, width))
-    weights = np.array([component.weight for component in components])
+    fit = Fit(objective, plan, seed=seed, width=width)
+    parameters, optimiser, weights = fit.parameters, fit.optimiser, fit.weights
     objective.prepare()
     began = time.process_time()
     now, improvements = Progress(np.inf, 0, 0, 0.0), []

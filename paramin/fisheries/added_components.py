@@ -122,6 +122,10 @@ class WithAdded:
         residuals[:] = found.residuals
         return found.scores
 
+    def efforts(self, points: Floats) -> Floats:
+        """Added components run the whole model at every point."""
+        return np.ones(len(points))
+
     def _with(self, change: Any) -> Any:
         return type(self)(self._base._with(change), self._extra)
 

@@ -11,11 +11,14 @@ from paramin_core.checks import static_notices
 from paramin_core.gadget import spec as gadget
 from paramin_core.gadget.parameters import read_parameters
 from paramin_core.gadget.read import read_model
+from paramin_core.jacobian import difference_sums, load_products
 from paramin_core.model import Model, load_kernel
 
 
 class GadgetObjective:
     """Its parameters are the model's switches, in the model's order."""
+
+    difference_sums = staticmethod(difference_sums)
 
     def __init__(
         self,
@@ -43,6 +46,7 @@ class GadgetObjective:
 
     def prepare(self) -> None:
         load_kernel()
+        load_products()
 
     def evaluate(self, points: Floats, *, residuals: bool = False) -> Evaluations:
         if residuals:

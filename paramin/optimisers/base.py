@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from paramin.objective import Component, Evaluations, Floats
+from paramin.objective import Component, DifferenceSums, Evaluations, Floats
 
 Indices = NDArray[np.int64]
 #: Nested mappings whose leaves are NumPy arrays, numbers that fit 64 bits, booleans and strings.
@@ -27,6 +27,8 @@ class Problem:
     width: int
     #: Values that show each parameter's natural size, where `start` may not.
     typical: Floats | None = None
+    #: The objective's, if it has one.
+    difference_sums: DifferenceSums | None = None
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """Reduces a batch of residuals to the gradient and curvature of a group of components."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
-from paramin.objective import Component, Evaluations, Floats, weighted_totals
+from paramin.objective import Component, DifferenceSums, Evaluations, Floats, Span, weighted_totals
+from paramin.optimisers.base import Indices
 from paramin.optimisers.descent import Differences
 
 #: The numbers in one block of the Jacobian: few enough to stay in the processor's cache.
@@ -45,10 +47,14 @@ def reduce(
     weights: Floats,
     results: Evaluations,
     differences: Differences,
+    sums: DifferenceSums | None = None,
 ) -> Quadratic:
     """The model of the components under `weights`. Only a block of the Jacobian ever exists."""
     ahead, behind = differences.ahead, differences.behind
-    products, slopes, offsets = _sums(_blocks(components, weights, results.residuals), differences)
+    residuals, spans = np.empty((len(results.scores), 0)), []
+    if results.residuals is not None:
+        residuals, spans = results.residuals, _spans(components, weights)
+    products, slopes, offsets = (sums or difference_sums)(residuals, spans, ahead, behind)
     squares = products.diagonal() + 2 * (slopes + offsets)
     totals = weighted_totals(results.scores, weights)
     if not (np.isfinite(products).all() and np.isfinite(squares).all()):
@@ -58,24 +64,21 @@ def reduce(
     size = weighted_totals(np.abs(results.scores[:1]), np.abs(weights))[0]
     if products.any():
         remainder[np.abs(remainder) <= ROUNDING * (size + np.abs(squares))] = 0
-    spans = differences.spans
+    steps = differences.spans
     return Quadratic(
-        gradient=(2 * slopes + remainder) / spans,
-        hessian=2 * products / spans / spans[:, None],
-        remainder_gradient=remainder / spans,
+        gradient=(2 * slopes + remainder) / steps,
+        hessian=2 * products / steps / steps[:, None],
+        remainder_gradient=remainder / steps,
         score=float(totals[0]),
     )
 
 
-def _sums(
-    blocks: list[tuple[float, Floats]], differences: Differences
+def difference_sums(
+    residuals: Floats, spans: Sequence[Span], ahead: Indices, behind: Indices
 ) -> tuple[Floats, Floats, Floats]:
-    """With d the change in the residuals from r: the weighted sums of d d' and of d r.
-
-    A central difference starts from a little way off r, which the third result makes up for.
-    """
-    count = len(differences.spans)
-    failed, central = (differences.ahead == 0).nonzero()[0], differences.behind.nonzero()[0]
+    """See `DifferenceSums`. Each row `ahead` is the parameter's own, or else the first."""
+    count, blocks = len(ahead), list(_blocks(residuals, spans))
+    failed, central = (ahead == 0).nonzero()[0], behind.nonzero()[0]
     products, slopes, offsets = np.zeros(count * count), np.zeros(count), np.zeros(count)
     room = np.empty(count * max((block.shape[1] for _, block in blocks), default=0))
     for weight, block in blocks:
@@ -86,7 +89,7 @@ def _sums(
         if len(failed):
             changes[failed] = 0
         if len(central):
-            back = block[differences.behind[central]] - block[0]
+            back = block[behind[central]] - block[0]
             changes[central] -= back
             offsets[central] += weight * np.einsum("ij,ij->i", changes[central], back)
         # Most parameters of a model in time cannot affect a given stretch of its data.
@@ -102,18 +105,19 @@ def _sums(
     return products.reshape(count, count), slopes, offsets
 
 
-def _blocks(
-    components: tuple[Component, ...], weights: Floats, residuals: Floats | None
-) -> list[tuple[float, Floats]]:
-    """Views of the residuals of each component that has a positive weight."""
-    if residuals is None:
-        return []
+def _spans(components: tuple[Component, ...], weights: Floats) -> list[Span]:
+    """The columns of each component that has a positive weight."""
+    edges = pairwise(accumulate((component.residual_count for component in components), initial=0))
+    return [
+        (first, end, weight)
+        for (first, end), weight in zip(edges, weights.tolist(), strict=True)
+        if weight > 0
+    ]
+
+
+def _blocks(residuals: Floats, spans: Sequence[Span]) -> Iterator[tuple[float, Floats]]:
     size = max(BLOCK_SIZE // len(residuals), LEAST_BLOCK)
-    blocks, end = [], 0
-    for component, weight in zip(components, weights.tolist(), strict=True):
-        start, end = end, end + component.residual_count
-        if weight > 0:
-            parts = -(-component.residual_count // size)
-            edges = [start + (end - start) * part // parts for part in range(parts)]
-            blocks += [(weight, residuals[:, a:b]) for a, b in pairwise([*edges, end])]
-    return blocks
+    for first, end, weight in spans:
+        parts = -(-(end - first) // size)
+        edges = [first + (end - first) * part // parts for part in range(parts)]
+        yield from ((weight, residuals[:, a:b]) for a, b in pairwise([*edges, end]))

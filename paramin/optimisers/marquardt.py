@@ -134,8 +134,10 @@ class Marquardt(Descent):
         spans = differences.spans / self.space.slope(now.footing.point)
         differences = replace(differences, spans=spans)
         old, old_data = now.whole, now.data.score
-        now.data = reduce(components, self.data_weights, results, differences)
-        now.penalty = reduce(components, self.penalty_weights, results, differences)
+        now.data, now.penalty = (
+            reduce(components, weights, results, differences, self.problem.difference_sums)
+            for weights in (self.data_weights, self.penalty_weights)
+        )
         new = now.whole
         now.secants.learn(
             now.step,

@@ -1,4 +1,4 @@
-"""Splits a short batch among the ranks in one go, where the objective can foresee its points' costs.
+"""Splits a short batch among the ranks in one go, where the objective foresees its costs.
 
 Shrinking chunks balance any costs, but each chunk starts the simulator afresh.
 """

@@ -133,3 +133,12 @@ def test_random_models_without_data_score_as_if_every_step_were_run():
             outcomes.add((ends_early(model, point), model.scores[0] > 0))
             assert np.array_equal(model.evaluate([point])[0], model.scores, equal_nan=True), seed
     assert outcomes >= {(True, False), (False, False), (False, True)}
+
+
+def test_a_point_costs_by_the_steps_that_it_must_repeat():
+    """The data end after three steps, and the catch begins on the fourth."""
+    model = projected("by length", "rising", "totalfleet")
+    values = {"k": 0.5, "beta": 20, "m": 0.3, "l50": 20, "recruits": 1, "catch": 5}
+    moves = [{}, {"m": 0.4}, {"catch": 6}, {}]
+    points = np.array([point_of(model, **values | move) for move in moves])
+    assert model.efforts(points).tolist() == [0, 1, 0, 0]

@@ -70,9 +70,9 @@ def is_cached(sources: Sequence[str] = SIMULATOR_SOURCES) -> bool:
     return _holds_code(cache_folder(sources))
 
 
-def _holds_code(folder: Path) -> bool:
+def _holds_code(folder: Path, function: str = "") -> bool:
     with contextlib.suppress(OSError):
-        return any(folder.glob("*.nbc"))
+        return any(folder.glob(f"*{function}*.nbc" if function else "*.nbc"))
     return False
 
 
@@ -107,11 +107,12 @@ def compiled(
     function: Callable[..., None],
     signature: Any,
     sources: tuple[str, ...] = SIMULATOR_SOURCES,
-    how_long: str = "up to a minute",
+    how_long: str | None = "up to a minute",
 ) -> Callable[..., None]:
     """Load the function from the cache, or compile it and say so.
 
     `sources` are patterns within the package, for all of the files that the function reaches.
+    Without `how_long` it is too quick to mention.
     """
     _folders[function] = folder = cache_folder(sources)
     locators = numba.config.CACHE_LOCATOR_CLASSES
@@ -130,7 +131,7 @@ def compiled(
 
 
 def _loads(dispatcher: Any, signature: Any, folder: Path) -> bool:
-    if not _holds_code(folder):
+    if not _holds_code(folder, dispatcher.py_func.__name__):
         return False
     try:
         dispatcher.compile(signature)
@@ -150,13 +151,14 @@ def _only_compiler(folder: Path) -> Iterator[None]:
         yield
 
 
-def _compile_aloud(dispatcher: Any, signature: Any, folder: Path, how_long: str) -> None:
-    print(
-        f"Compiling the simulator for this processor. It takes {how_long}, once, "
-        f"and is kept in {folder}",
-        file=sys.stderr,
-        flush=True,
-    )
+def _compile_aloud(dispatcher: Any, signature: Any, folder: Path, how_long: str | None) -> None:
+    if how_long:
+        print(
+            f"Compiling the simulator for this processor. It takes {how_long}, once, "
+            f"and is kept in {folder}",
+            file=sys.stderr,
+            flush=True,
+        )
     try:
         dispatcher.compile(signature)
     except OSError as error:
