@@ -1,11 +1,9 @@
 """Fits each example from its displaced start, and prints the table in docs/examples.md."""
 
 import argparse
-import json
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +15,10 @@ from paramin.fisheries.gadget_objective import load_gadget_objective
 HEADINGS = (
     "example",
     "free",
-    "true score",
+    "score at the truth",
     "fitted score",
     "biomass error: mean",
     "largest",
-    "evaluations",
-    "seconds",
     "against Gadget",
 )
 
@@ -45,10 +41,7 @@ def measure(name: str, args: argparse.Namespace) -> bool:
     with tempfile.TemporaryDirectory() as scratch:
         folder, run = Path(scratch, name), Path(scratch, "run")
         examples.write(name, folder, seed=args.seed, short=args.short)
-        started = time.perf_counter()
         paramin("fit", folder, "--params", "params.start", "--out", run, "-n", args.ranks)
-        seconds = time.perf_counter() - started
-        evaluations = json.loads(paramin("status", run, "--json"))["evaluations"]
         recovery = compare(folder, run / "params.out")
         is_compared = args.gadget and (folder / "main").exists()
         difference = gadget_difference(args.gadget.absolute(), folder) if is_compared else 0.0
@@ -60,8 +53,6 @@ def measure(name: str, args: argparse.Namespace) -> bool:
         f"{score.estimate:,.1f}",
         f"{errors.mean():.1%}",
         f"{errors.max():.1%}",
-        f"{evaluations:,}",
-        f"{seconds:.0f}",
         f"{difference:.0e}" if is_compared else "",
     )
     print("|", " | ".join(cells), "|", flush=True)

@@ -46,7 +46,7 @@ class _Points(Observer):
 
 
 def evaluation_costs(
-    objective: Objective, seed: int, peer: Peer | None, repeats: int = 3
+    objective: Objective, seed: int, peer: Peer | None, repeats: int = 5
 ) -> Iterator[Cost]:
     objective.prepare()
     free = int(objective.parameters.free.sum())

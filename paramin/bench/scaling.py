@@ -30,7 +30,7 @@ class Throughput:
 
 
 def two_rank_throughput(
-    objective: Objective, plan: Plan, evaluations: int = 10_000, repeats: int = 3
+    objective: Objective, plan: Plan, evaluations: int = 4_000, repeats: int = 7
 ) -> Throughput:
     """One fit on two ranks beside two one-process fits at the same time, at the default widths."""
     free = int(objective.parameters.free.sum())

@@ -40,6 +40,9 @@ def run_job(task: Callable[[Evaluator], int], stop: Stop | None = None) -> int:
                 raise
             return 0
         stop.catch_signals()  # MPICH takes SIGUSR1 for itself as it starts.
+        from paramin.parallel.protocol import choose_spin  # It loads MPI.
+
+        choose_spin(comm)
         bell = Doorbell(comm.bcast(uuid.uuid4().hex), comm.Get_rank())
         if comm.Get_rank() == 0:
             return _lead(task, comm, stop, bell, library)

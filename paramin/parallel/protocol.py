@@ -4,7 +4,9 @@ Nothing here blocks: a blocking call spins on its core, and never returns if the
 """
 
 import io
+import os
 import pickle
+import sys
 import time
 from enum import IntEnum
 from typing import Any
@@ -46,8 +48,11 @@ BURST = 64
 TEXT_BYTES = 4000
 
 _PACKET_BYTES = 4096
-_SPIN_SECONDS = 3e-4
 _LONGEST_SLEEP = 0.02
+#: How long a wait may spin where ranks share cores, and where each has its own.
+_CROWDED_SPIN_SECONDS, _ROOMY_SPIN_SECONDS = 3e-4, 8e-3
+
+_spin_seconds = _CROWDED_SPIN_SECONDS
 
 
 def encode(text: str) -> bytes:
@@ -100,9 +105,19 @@ def pieces(count: int) -> list[slice]:
     return [slice(count)] if count else []
 
 
+def choose_spin(comm: MPI.Comm) -> None:
+    """Every rank calls this once. Waking from sleep can cost a twentieth of a short round."""
+    global _spin_seconds
+    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    own = os.sched_getaffinity(0) if sys.platform == "linux" else range(os.cpu_count() or 1)
+    if host.Get_size() <= len(set().union(*host.allgather(own))):
+        _spin_seconds = _ROOMY_SPIN_SECONDS
+    host.Free()
+
+
 def is_imminent(waited: float, chunk_seconds: float) -> bool:
     """Whether it is worth spinning: the wait is young, and waking up would show beside the work."""
-    return waited + chunk_seconds / 50 < _SPIN_SECONDS
+    return waited + chunk_seconds / 50 < _spin_seconds
 
 
 def pause(waited: float, chunk_seconds: float = 0.0) -> None:

@@ -24,7 +24,9 @@ def test_the_sums_are_those_of_the_whole_jacobian(count, first_length, second_le
     changes = kept[ahead] - kept[behind]
     weighted = changes * np.repeat([2.0, 0.5], [first_length, second_length])
     offsets = (weighted * (kept[behind] - kept[0])).sum(axis=1)
-    for got, expected in zip(found, (weighted @ changes.T, weighted @ kept[0], offsets), strict=True):
+    for got, expected in zip(
+        found, (weighted @ changes.T, weighted @ kept[0], offsets), strict=True
+    ):
         np.testing.assert_allclose(got, expected, atol=1e-10)
 
 
