@@ -82,7 +82,7 @@ class Annealing(Search):
         count = now.walk.room(problem.width)
         if len(now.coordinates) < count:
             self._draw_trials()
-        # In parameter order, a simulator can share more work between neighbouring points.
+        # In parameter order, the points of one rank's chunk can share more of a simulation.
         moved = np.sort(now.coordinates[:count])
         centre, step = now.walk.point[moved], now.steps[moved]
         low = np.maximum(centre - step, problem.lower[moved])

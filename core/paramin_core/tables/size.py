@@ -77,7 +77,7 @@ def _stock(spec: gadget.ModelSpec, stock: gadget.Stock) -> Iterator[Need]:
     areas, ages, lengths = len(stock.areas), len(stock.ages), _widest(stock)
     rates = stock.natural_mortality
     deaths = _varying(spec, rates.parameters if isinstance(rates, gadget.Function) else rates)
-    in_area = 12 * ages * lengths + 40 * lengths + 12 * steps + deaths + 20 * _TABLE
+    in_area = 13 * ages * lengths + 40 * lengths + 12 * steps + deaths + 20 * _TABLE
     yield stock.where, f"the stock {name}", areas * in_area + 4 * _PER_GROUP * lengths
     for target in _targets(stock):
         other = spec.stocks[target.stock]
@@ -195,6 +195,6 @@ def _data_set(
     for stock in (spec.stocks[index] for index in stocks):
         rows, members = (len(ages), _places(ages)) if ages else (1, len(stock.ages))
         sources += (rows + 8) * _widest(stock) + 3 * members + 2 * _TABLE
-    observed = _DATA_COPIES * (samples + 1) * len(x.areas) * cells
+    observed = (samples + 1) * len(x.areas) * (_DATA_COPIES * cells + _TABLE // 4)
     fixed = 2 * spec.time.step_count + 5 * _TABLE
     return observed + fleets * _places(x.areas) * sources + fixed

@@ -26,6 +26,8 @@ def test_kills_signals_and_ranks_change_no_digit(succeed, project):
     for ranks, finished, how in [(1, 1, signal.SIGKILL), (3, 3, signal.SIGKILL), (1, 5, None)]:
         job = project.start(command, ranks, SLEEP="0.01")
         wait_for(lambda: len(progress(run)) >= finished)  # noqa: B023
+        # The launch before may have got that far, and a signal must not find Python starting.
+        wait_for(lambda: json.loads(succeed("status run --json"))["state"] == "running")
         if how:
             for process in [*psutil.Process(job.pid).children(recursive=True), job]:
                 process.send_signal(how)
