@@ -11,7 +11,7 @@ import numba
 
 from paramin.fisheries.gadget_objective import load_gadget_objective
 from paramin_core.native import KERNEL_OPTIONS
-from paramin_core.native.lanes import LANES, fma, splat, total
+from paramin_core.native.lanes import PART, first_part, fma, splat, total
 from paramin_core.native.parts import WholeCompiler
 from paramin_core.native.table import Linked, table_at
 from paramin_core.processes.growth import Growth
@@ -19,17 +19,19 @@ from paramin_core.processes.landing import Fish, land
 
 entry = numba.njit(pipeline_class=WholeCompiler, **KERNEL_OPTIONS)
 growth_at = table_at(Growth)
-CHAINS, REPEATS = 8, 10
+CHAINS, REPEATS = 12, 10  # enough sums to keep the processor busy, and few enough for its registers
 
 
 @entry
 def multiply_and_add(count: int, x: float) -> float:
-    a, b, c, d = splat(0.0), splat(1.0), splat(2.0), splat(3.0)
-    e, f, g, h = splat(4.0), splat(5.0), splat(6.0), splat(7.0)
+    one = first_part(splat(1.0))
+    a, b, c, d, e, f = one, one + 1, one + 2, one + 3, one + 4, one + 5
+    g, h, i, j, k, m = one + 6, one + 7, one + 8, one + 9, one + 10, one + 11
     for _ in range(count):
         a, b, c, d = fma(a, x, x), fma(b, x, x), fma(c, x, x), fma(d, x, x)
         e, f, g, h = fma(e, x, x), fma(f, x, x), fma(g, x, x), fma(h, x, x)
-    return total(a + b + c + d + e + f + g + h)
+        i, j, k, m = fma(i, x, x), fma(j, x, x), fma(k, x, x), fma(m, x, x)
+    return total(a + b + c + d + e + f + g + h + i + j + k + m)
 
 
 @entry
@@ -60,7 +62,7 @@ if __name__ == "__main__":
     folder = Path(sys.argv[1])
     objective = load_gadget_objective(folder, folder / sys.argv[2], None, 1)
     objective.evaluate(objective.parameters.values[None])
-    peak = 20_000 * CHAINS * LANES / least_seconds(lambda: multiply_and_add(20_000, 0.5))
+    peak = 20_000 * CHAINS * PART / least_seconds(lambda: multiply_and_add(20_000, 0.5))
     print(f"peak: {2 * peak / 1e9:.1f} GFLOP/s")
     for growth in objective.model.tables.named.areas[0].growths:
         rate = growth_rate(growth)

@@ -10,16 +10,18 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from paramin_core.native.lanes import (
+    HAS_AVX2,
     HAS_AVX512,
     INT,
     LANES,
+    PART,
     VECTOR,
     WORDS,
     Lanes,
     LanesType,
     broadcast,
     call_llvm,
-    lanes_type,
+    shuffle,
 )
 from paramin_core.native.table import WORD, Floats, Ints
 
@@ -29,14 +31,19 @@ def load(row: Floats, start: int) -> Lanes:
     return row[start : start + LANES].copy()
 
 
+def load_part(row: Floats, start: int) -> Lanes:
+    assert 0 <= start <= len(row) - PART
+    return row[start : start + PART].copy()
+
+
 def load_within(row: Floats, start: int) -> Lanes:
     """Like `load`, with zeros for places off either end of the row."""
     return np.array([row[i] if 0 <= i < len(row) else 0.0 for i in range(start, start + LANES)])
 
 
 def store(row: Floats, start: int, value: Lanes) -> None:
-    assert 0 <= start <= len(row) - LANES
-    row[start : start + LANES] = value
+    assert 0 <= start <= len(row) - len(value)
+    row[start : start + len(value)] = value
 
 
 def gathered(row: Floats, places: Ints, start: int) -> Lanes:
@@ -61,12 +68,17 @@ def _is_row(kind: Any) -> bool:
 
 
 for _load in (load, load_within):
-    type_callable(_load)(lambda _context: lambda row, start: lanes_type if _is_row(row) else None)
+    type_callable(_load)(
+        lambda _context: lambda row, start: LanesType(LANES) if _is_row(row) else None
+    )
+type_callable(load_part)(
+    lambda _context: lambda row, start: LanesType(PART) if _is_row(row) else None
+)
 type_callable(store)(
     lambda _context: lambda row, start, value: types.none if _is_row(row) else None
 )
-type_callable(gathered)(lambda _context: lambda row, places, start: lanes_type)
-type_callable(rearranged)(lambda _context: lambda x, lanes: lanes_type)
+type_callable(gathered)(lambda _context: lambda row, places, start: LanesType(LANES))
+type_callable(rearranged)(lambda _context: lambda x, lanes: LanesType(LANES))
 type_callable(store_before)(lambda _context: lambda row, start, end, value: types.none)
 
 
@@ -74,10 +86,12 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, checked
     row = context.make_array(signature.args[0])(context, builder, arguments[0])
     start = context.cast(builder, arguments[1], signature.args[1], types.int64)
     length = builder.extract_value(row.shape, 0)
+    lanes = signature.args[-1] if signature.return_type == types.none else signature.return_type
     if checked and context.enable_boundscheck:
-        for index in (start, builder.add(start, WORD(LANES - 1))):
+        for index in (start, builder.add(start, WORD(lanes.width - 1))):
             cgutils.do_boundscheck(context, builder, index, length)
-    return builder.bitcast(builder.gep(row.data, [start]), VECTOR.as_pointer()), start, length
+    pointer = context.get_value_type(lanes).as_pointer()
+    return builder.bitcast(builder.gep(row.data, [start]), pointer), start, length
 
 
 def _before(builder: Any, start: Any, end: Any) -> Any:
@@ -86,6 +100,7 @@ def _before(builder: Any, start: Any, end: Any) -> Any:
     return builder.icmp_unsigned("<", places, broadcast(builder, end))
 
 
+@lower_builtin(load_part, types.Array, types.Integer)
 @lower_builtin(load, types.Array, types.Integer)
 def _lower_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.load(_address(context, builder, signature, arguments, True)[0], align=8)
@@ -98,9 +113,23 @@ def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: An
     return call_llvm(builder, "llvm.masked.load.v8f64.p0", pointer, INT(8), inside, VECTOR(None))
 
 
+class _PlainStore(ir.StoreInstr):
+    """LLVM turns a store that may change nothing into a masked one, which on AMD's AVX2 processors
+    takes about ten times as long. It leaves a volatile store as it is.
+    """
+
+    def descr(self, parts: list[str]) -> None:
+        value, pointer = self.operands
+        parts.append(f"store volatile {value.type} {value.get_reference()}, ")
+        parts.append(f"{pointer.type} {pointer.get_reference()}, align 8\n")
+
+
 @lower_builtin(store, types.Array, types.Integer, LanesType)
 def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _address(context, builder, signature, arguments, True)[0], align=8)
+    pointer = _address(context, builder, signature, arguments, True)[0]
+    instruction = builder.store(arguments[2], pointer, align=8)
+    if not HAS_AVX512:
+        instruction.__class__ = _PlainStore
     return context.get_dummy_value()
 
 
@@ -109,8 +138,13 @@ def _lower_store_before(context: Any, builder: Any, signature: Any, arguments: A
     pointer, start, length = _address(context, builder, signature, arguments, False)
     if context.enable_boundscheck:
         cgutils.do_boundscheck(context, builder, builder.sub(arguments[2], WORD(1)), length)
-    operands = [arguments[3], pointer, INT(8), _before(builder, start, arguments[2])]
-    call_llvm(builder, "llvm.masked.store.v8f64.p0", *operands, result=ir.VoidType())
+    is_whole = builder.icmp_signed("<=", builder.add(start, WORD(LANES)), arguments[2])
+    with builder.if_else(is_whole) as (whole, partial):  # masked stores are very slow on AMD's AVX2
+        with whole:
+            builder.store(arguments[3], pointer, align=8)
+        with partial:
+            operands = [arguments[3], pointer, INT(8), _before(builder, start, arguments[2])]
+            call_llvm(builder, "llvm.masked.store.v8f64.p0", *operands, result=ir.VoidType())
     return context.get_dummy_value()
 
 
@@ -135,7 +169,30 @@ def _lower_rearranged(context: Any, builder: Any, signature: Any, arguments: Any
     lanes, result = builder.load(builder.bitcast(data, WORDS.as_pointer()), align=8), VECTOR(None)
     if HAS_AVX512:
         return call_llvm(builder, "llvm.x86.avx512.permvar.df.512", arguments[0], lanes)
+    if HAS_AVX2:
+        return _permuted_in_halves(builder, arguments[0], lanes)
     for lane in map(INT, range(LANES)):
         chosen = builder.extract_element(arguments[0], builder.extract_element(lanes, lane))
         result = builder.insert_element(result, chosen, lane)
     return result
+
+
+def _permuted_in_halves(builder: Any, x: Any, lanes: Any) -> Any:
+    """AVX2 permutes only within a register, and only single floats, so a lane is two of those."""
+    floats, halves = ir.VectorType(ir.FloatType(), LANES), (range(PART), range(PART, LANES))
+    sources = [builder.bitcast(shuffle(builder, x, x, half), floats) for half in halves]
+    pairs = builder.shl(lanes, WORDS(1))
+    pairs = builder.or_(builder.or_(pairs, builder.shl(pairs, WORDS(32))), WORDS(1 << 32))
+    parts = []
+    for half in halves:
+        order = builder.bitcast(shuffle(builder, pairs, pairs, half), ir.VectorType(INT, LANES))
+        low, high = (
+            builder.bitcast(
+                call_llvm(builder, "llvm.x86.avx2.permps", source, order, result=floats),
+                ir.VectorType(VECTOR.element, PART),
+            )
+            for source in sources
+        )
+        named = shuffle(builder, lanes, lanes, half)
+        parts.append(builder.select(builder.icmp_signed("<", named, named.type(PART)), low, high))
+    return shuffle(builder, parts[0], parts[1], range(LANES))

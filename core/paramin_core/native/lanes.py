@@ -2,10 +2,11 @@
 
 Compiled, `Lanes` is LLVM's 8-wide vector, which it splits as the processor needs. It has the usual
 operators, against other lanes or a number. Each function's Python body says what it does.
+`first_part` gives lanes of one register's width, for which arithmetic and `total` work alike.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,34 +26,41 @@ Lanes = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_BITS = ir.VectorType(ir.IntType(1), LANES)
 WORDS = ir.VectorType(WORD, LANES)
 INT = ir.IntType(32)
-HAS_AVX512 = "+avx512f" in (
-    get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-)
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+HAS_AVX512, HAS_AVX2 = "+avx512f" in _FEATURES, "+avx2" in _FEATURES
+#: The lanes that one register holds. A loop that is short of registers takes only so many.
+PART = LANES if HAS_AVX512 else LANES // 2
 
 
-class LanesType(types.Type):
-    pass
+class _Vector(types.Type):
+    def __init__(self, width: int) -> None:
+        super().__init__(f"{type(self).__name__}({width})")
+        self.width = width
 
 
-class _MaskType(types.Type):
-    pass
+class LanesType(_Vector):
+    element = ir.DoubleType()
 
 
-lanes_type, _mask = LanesType("lanes"), _MaskType("mask")
-register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, VECTOR))
-register_model(_MaskType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _BITS))
+class _MaskType(_Vector):
+    element = ir.IntType(1)
 
 
-def _shuffle(builder: Any, first: Any, second: Any, order: Any) -> Any:
-    return builder.shuffle_vector(first, second, ir.VectorType(INT, LANES)(list(order)))
+@register_model(LanesType)
+@register_model(_MaskType)
+def _model(manager: Any, kind: Any) -> Any:
+    return models.PrimitiveModel(manager, kind, ir.VectorType(kind.element, kind.width))
 
 
-def broadcast(builder: Any, value: Any) -> Any:
-    vector = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, INT(0))
-    return _shuffle(builder, vector, vector, [0] * LANES)
+def shuffle(builder: Any, first: Any, second: Any, order: Sequence[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.VectorType(INT, len(order))(list(order)))
+
+
+def broadcast(builder: Any, value: Any, width: int = LANES) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, width)(None), value, INT(0))
+    return shuffle(builder, vector, vector, [0] * width)
 
 
 def call_llvm(builder: Any, name: str, *arguments: Any, result: Any = VECTOR) -> Any:
@@ -60,13 +68,31 @@ def call_llvm(builder: Any, name: str, *arguments: Any, result: Any = VECTOR) ->
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
+def _intrinsic(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *vectors: Any) -> Any:
+        kind = vectors[0].type
+        return call_llvm(builder, f"llvm.{name}.v{kind.count}f64", *vectors, result=kind)
+
+    return emit
+
+
+def _width(kinds: Sequence[Any]) -> int | None:
+    """That of the vectors among them, or None if they differ."""
+    widths = {kind.width for kind in kinds if isinstance(kind, _Vector)} or {LANES}
+    return widths.pop() if len(widths) == 1 else None
+
+
 def _register(function: Any, result: Any, count: int, emit: Callable[..., Any]) -> None:
-    """Compile calls as `emit(builder, *vectors)`, with numbers broadcast to all lanes."""
+    """Compile calls as `emit(builder, *vectors)`, with numbers broadcast to all lanes.
+
+    `result` is a type, or a class of vector that takes the arguments' width.
+    """
     is_ours = function.__module__ == __name__
 
     def result_type(*kinds: Any) -> Any:
-        vectors = [kind in (lanes_type, _mask) for kind in kinds]
-        return result if is_ours or any(vectors) else None
+        if not _width(kinds) or not (is_ours or any(isinstance(kind, _Vector) for kind in kinds)):
+            return None
+        return result(_width(kinds)) if isinstance(result, type) else result
 
     typers = (
         lambda a: result_type(a),
@@ -77,9 +103,10 @@ def _register(function: Any, result: Any, count: int, emit: Callable[..., Any]) 
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def vector(value: Any, kind: Any) -> Any:
-            if kind in (lanes_type, _mask):
+            if isinstance(kind, _Vector):
                 return value
-            return broadcast(builder, context.cast(builder, value, kind, types.float64))
+            number = context.cast(builder, value, kind, types.float64)
+            return broadcast(builder, number, _width(signature.args) or LANES)
 
         return emit(builder, *map(vector, arguments, signature.args))
 
@@ -94,7 +121,7 @@ def _register(function: Any, result: Any, count: int, emit: Callable[..., Any]) 
 
 
 def _compiled_as(
-    emit: Callable[..., Any], result: Any = lanes_type
+    emit: Callable[..., Any], result: Any = LanesType
 ) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         _register(function, result, function.__code__.co_argcount, emit)
@@ -105,15 +132,17 @@ def _compiled_as(
 
 for _name, _method in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _prefix in ("", "i"):
-        _register(getattr(operator, _prefix + _name), lanes_type, 2, getattr(ir.IRBuilder, _method))
+        _register(getattr(operator, _prefix + _name), LanesType, 2, getattr(ir.IRBuilder, _method))
 for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _register(getattr(operator, _name), _mask, 2, lambda b, x, y, s=_sign: b.fcmp_ordered(s, x, y))
-_register(operator.ne, _mask, 2, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
-_register(operator.and_, _mask, 2, ir.IRBuilder.and_)
-_register(operator.or_, _mask, 2, ir.IRBuilder.or_)
-_register(operator.invert, _mask, 1, lambda builder, x: builder.xor(x, _BITS([1] * LANES)))
-_register(operator.neg, lanes_type, 1, ir.IRBuilder.fneg)
-_register(abs, lanes_type, 1, lambda builder, x: call_llvm(builder, "llvm.fabs.v8f64", x))
+    _register(
+        getattr(operator, _name), _MaskType, 2, lambda b, x, y, s=_sign: b.fcmp_ordered(s, x, y)
+    )
+_register(operator.ne, _MaskType, 2, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
+_register(operator.and_, _MaskType, 2, ir.IRBuilder.and_)
+_register(operator.or_, _MaskType, 2, ir.IRBuilder.or_)
+_register(operator.invert, _MaskType, 1, lambda builder, x: builder.xor(x, x.type(1)))
+_register(operator.neg, LanesType, 1, ir.IRBuilder.fneg)
+_register(abs, LanesType, 1, _intrinsic("fabs"))
 
 
 @_compiled_as(lambda _builder, x: x)
@@ -126,7 +155,12 @@ def counting_from(first: int) -> Lanes:
     return first + np.arange(LANES, dtype=float)
 
 
-@_compiled_as(lambda builder, *operands: call_llvm(builder, "llvm.fmuladd.v8f64", *operands))
+@_compiled_as(lambda builder, x: shuffle(builder, x, x, range(PART)), LanesType(PART))
+def first_part(x: Lanes) -> Lanes:
+    return x[:PART]
+
+
+@_compiled_as(_intrinsic("fmuladd"))
 def fma(a: Lanes | float, b: Lanes | float, c: Lanes | float) -> Lanes:
     """a * b + c, in one instruction where the processor has it."""
     return np.multiply(a, b) + c
@@ -137,7 +171,7 @@ def where(mask: Mask, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
     return np.where(mask, chosen, otherwise)
 
 
-@_compiled_as(lambda builder, x: call_llvm(builder, "llvm.sqrt.v8f64", x))
+@_compiled_as(_intrinsic("sqrt"))
 def sqrt(x: Lanes) -> Lanes:
     return np.sqrt(x)
 
@@ -154,7 +188,7 @@ def root(x: float) -> float:
 
 
 def _emit_any(builder: Any, mask: Any) -> Any:
-    return cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(LANES)))
+    return cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(mask.type.count)))
 
 
 @_compiled_as(_emit_any, types.boolean)
@@ -163,8 +197,9 @@ def any_lane(mask: Mask) -> bool:
 
 
 def _emit_total(builder: Any, x: Any) -> Any:
-    for half in (4, 2, 1):
-        x = builder.fadd(x, _shuffle(builder, x, x, [lane ^ half for lane in range(LANES)]))
+    half = x.type.count
+    while half := half // 2:
+        x = builder.fadd(x, shuffle(builder, x, x, [lane ^ half for lane in range(x.type.count)]))
     return builder.extract_element(x, INT(0))
 
 
@@ -174,7 +209,7 @@ def total(x: Lanes) -> float:
 
 
 def _emit_pair_sums(builder: Any, first: Any, second: Any) -> Any:
-    halves = (_shuffle(builder, first, second, range(odd, 2 * LANES, 2)) for odd in (0, 1))
+    halves = (shuffle(builder, first, second, range(odd, 2 * LANES, 2)) for odd in (0, 1))
     return builder.fadd(*halves)
 
 
@@ -186,7 +221,7 @@ def pair_sums(first: Lanes, second: Lanes) -> Lanes:
 
 def _shift(builder: Any, before: Any, own: Any, places: int) -> Any:
     if not HAS_AVX512:
-        return _shuffle(builder, before, own, range(LANES - places, 2 * LANES - places))
+        return shuffle(builder, before, own, range(PART - places, 2 * PART - places))
     # LLVM would pick a general permutation, which competes with the multiplications.
     binding.initialize_native_asmparser()
     kind, code = ir.FunctionType(VECTOR, [VECTOR] * 2), f"valignq $${LANES - places}, $1, $2, $0"
@@ -199,7 +234,7 @@ def _shift(builder: Any, before: Any, own: Any, places: int) -> Any:
 
 def _emit_shifted(builder: Any, before: Any, own: Any, places: Any) -> Any:
     result, wanted = own, builder.extract_element(places, INT(0))
-    for count in range(1, LANES):
+    for count in range(1, PART):
         is_wanted = builder.fcmp_ordered("==", wanted, wanted.type(count))
         result = builder.select(is_wanted, _shift(builder, before, own, count), result)
     return result
@@ -207,8 +242,8 @@ def _emit_shifted(builder: Any, before: Any, own: Any, places: Any) -> Any:
 
 @_compiled_as(_emit_shifted)
 def shifted(before: Lanes, own: Lanes, places: int) -> Lanes:
-    """The eight numbers that start `places` before `own`. One instruction, if that is constant."""
-    return np.concatenate([before, own])[LANES - places :][:LANES]
+    """The part that starts `places` before the part `own`. It is quick if that is constant."""
+    return np.concatenate([before, own])[PART - places :][:PART]
 
 
 # Adding this rounds a small number to a whole one, and leaves that in the lowest bits.

@@ -12,13 +12,19 @@ from llvmlite.binding import create_pass_builder, create_pipeline_tuning_options
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
+_ATTRIBUTES = (
+    # LLVM would clear and copy rows by calling C, which takes longer than the few stores.
+    '"no-builtins"',
+    # Without this it cannot align the stack, and vectors that it puts there straddle cache lines.
+    '"frame-pointer"="all"',
+)
+
 
 class _Library(JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
-        """LLVM would clear and copy rows by calling C, which takes longer than the few stores."""
         for function in module.functions:
             if not function.is_declaration:
-                set.add(function.attributes, '"no-builtins"')  # llvmlite's `add` does not know it
+                set.update(function.attributes, _ATTRIBUTES)  # llvmlite's `add` does not know them
         super().add_ir_module(module)
 
 

@@ -5,8 +5,8 @@ cache, without the parameters that cannot affect it, which in a model through ti
 """
 
 from paramin_core.native import inline
-from paramin_core.native.access import load, load_within, store
-from paramin_core.native.lanes import LANES, Lanes, any_lane, fma, splat, total
+from paramin_core.native.access import load, load_part, load_within, store
+from paramin_core.native.lanes import LANES, PART, Lanes, any_lane, first_part, fma, splat, total
 from paramin_core.native.table import Floats, Floats2, Ints, Ints2
 
 #: The residuals in one stretch.
@@ -55,8 +55,11 @@ def _difference(
 ) -> tuple[float, float, bool]:
     slope, offset, size = splat(0.0), splat(0.0), splat(0.0)
     for k in range(0, len(centre), LANES):
-        own, back = load_within(centre, k), load_within(behind, k)
-        difference = load_within(ahead, k) - back
+        if k + LANES <= len(centre):
+            own, back, front = load(centre, k), load(behind, k), load(ahead, k)
+        else:
+            own, back, front = load_within(centre, k), load_within(behind, k), load_within(ahead, k)
+        difference = front - back
         store(change, k, difference)
         slope, offset = fma(difference, own, slope), fma(difference, back - own, offset)
         size += abs(difference)
@@ -68,11 +71,13 @@ def _add_tile(
     room: Floats2, i: int, j: int, length: int, weight: float, live: Ints, sums: Floats2
 ) -> None:
     """Four rows by two, so that their sums stay in registers."""
-    left = right = (splat(0.0), splat(0.0), splat(0.0), splat(0.0))
-    for k in range(0, length, LANES):
-        four = (load(room[i], k), load(room[i + 1], k), load(room[i + 2], k), load(room[i + 3], k))
-        left = _plus_products(left, four, load(room[j], k))
-        right = _plus_products(right, four, load(room[j + 1], k))
+    zero = first_part(splat(0.0))
+    left = right = (zero, zero, zero, zero)
+    a, b, c, d = room[i], room[i + 1], room[i + 2], room[i + 3]
+    for k in range(0, length, PART):
+        four = (load_part(a, k), load_part(b, k), load_part(c, k), load_part(d, k))
+        left = _plus_products(left, four, load_part(room[j], k))
+        right = _plus_products(right, four, load_part(room[j + 1], k))
     _keep(left, i, j, weight, live, sums)
     _keep(right, i, j + 1, weight, live, sums)
 

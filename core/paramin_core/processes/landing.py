@@ -1,20 +1,21 @@
 """Where jumping fish land: N'[j] = sum over k of P[k, j] N[j - k], and the same for their weight.
 
 About half of an evaluation is spent here, so it is written for the processor. Loads of N[j - k]
-would straddle cache lines. Instead eight groups are loaded once and shifted in registers, and each
-shift serves the jumps k, k + 8 and k + 16, whose sums stay in registers until they are complete.
-`_far_jumps` is the same sum, written plainly.
+would straddle cache lines. Instead the `PART` groups that a register holds are loaded once and
+shifted, and each shift serves the jumps k, k + PART, k + 2 PART and so on, whose sums stay in
+registers until they are complete. `_far_jumps` is the same sum, written plainly.
 """
 
 from typing import NamedTuple
 
 from paramin_core.native import inline, kernel
-from paramin_core.native.access import load, load_within, store
+from paramin_core.native.access import load, load_part, load_within, store
 from paramin_core.native.lanes import (
-    LANES,
+    PART,
     Lanes,
     any_lane,
     counting_from,
+    first_part,
     fma,
     shifted,
     splat,
@@ -29,8 +30,9 @@ from paramin_core.processes.jumps import Jumps
 REACH = 21
 
 Triple = tuple[Lanes, Lanes, Lanes]
-#: For three blocks of destinations: the fish, the weight they carry, and those that mature.
-Ahead = tuple[Triple, Triple, Triple]
+#: For each part within reach: the fish, the weight they carry, and those that mature.
+Ahead = tuple[Triple, Triple, Triple, Triple, Triple, Triple]
+Tables = tuple[Floats2, Floats2]
 
 
 class Fish(NamedTuple):
@@ -92,9 +94,10 @@ def _far_jumps(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, matures: 
             for which, sums in enumerate((arrived, carried, maturing)):
                 store(landed[which], j, sums)
         for which in range(3):
-            beyond = splat(0.0)
-            for j in range(len(fish.numbers[age]), len(landed[which]), LANES):
-                beyond += load(landed[which], j)
+            beyond = _zero()
+            for j in range(_end_of_parts(jumps), len(landed[which]), PART):
+                beyond += load_part(landed[which], j)
+                store(landed[which], j, _zero())  # some of it is the padding of a row of fish
             _fold_into_top(landed[which], jumps.top, beyond)
 
 
@@ -116,13 +119,17 @@ def _near_jumps(
 
 @inline
 def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -> None:
-    nothing, end = (splat(0.0), splat(0.0), splat(0.0)), fish.numbers.shape[1]
-    spill, far_spill = _spill(jumps, end - LANES, case.longest)
+    nothing, end = (_zero(), _zero(), _zero()), _end_of_parts(jumps)
+    spill, far_spill = _spill(jumps, end - PART, case.longest)
     for age in ages:
         tables = (jumps.probability, shares[age])
-        before, ahead, had_fish = nothing, (nothing, nothing, nothing), False
-        # What is shifted out of the last block needs a turn of its own only to mature.
-        for j in range(0, end + LANES * case.matures, LANES):
+        before, ahead, had_fish = (
+            nothing,
+            (nothing, nothing, nothing, nothing, nothing, nothing),
+            False,
+        )
+        # What is shifted out of the last part needs a turn of its own only to mature.
+        for j in range(0, end + PART * case.matures, PART):
             is_row = j < end or not case.matures
             own = _leaving(jumps, fish.numbers[age], fish.biomass[age], j) if is_row else nothing
             has_fish = any_lane(own[0] != 0.0)
@@ -141,83 +148,95 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
                 store(fish.biomass[age], j, ahead[0][1])
                 if case.matures:
                     store(fish.maturing[age], j, ahead[0][2])
-                before, ahead, had_fish = own, (ahead[1], ahead[2], nothing), has_fish
-        near, middle, far = ahead
+                before, ahead, had_fish = (
+                    own,
+                    (ahead[1], ahead[2], ahead[3], ahead[4], ahead[5], nothing),
+                    has_fish,
+                )
+        beyond_count, beyond_weight = _summed(ahead, 0), _summed(ahead, 1)
         if not case.matures:
             count, weight, gain = before
-            far = (count * spill, fma(weight, spill, gain * far_spill), far[2])
-        _fold_into_top(fish.numbers[age], jumps.top, near[0] + middle[0] + far[0])
-        _fold_into_top(fish.biomass[age], jumps.top, near[1] + middle[1] + far[1])
+            beyond_count += count * spill
+            beyond_weight += fma(weight, spill, gain * far_spill)
+        _fold_into_top(fish.numbers[age], jumps.top, beyond_count)
+        _fold_into_top(fish.biomass[age], jumps.top, beyond_weight)
         if case.matures:
-            _fold_into_top(fish.maturing[age], jumps.top, near[2] + middle[2] + far[2])
+            _fold_into_top(fish.maturing[age], jumps.top, _summed(ahead, 2))
 
 
 @inline
 def _spill(jumps: Jumps, last: int, longest: int) -> tuple[Lanes, Lanes]:
-    """By source: the sum of P over the jumps that are shifted out of the block, and of P k / 8."""
-    spill, far_spill = splat(0.0), splat(0.0)
+    """By source: the sums of P and of P k / PART, over the jumps shifted out of the part."""
+    spill, far_spill = _zero(), _zero()
     for k in range(1, longest + 1):
-        spills = counting_from(k % LANES) >= LANES
-        chance = where(spills, load(jumps.probability[k], last + k), 0.0)
-        spill, far_spill = spill + chance, fma(chance, k / LANES, far_spill)
+        spills = first_part(counting_from(k % PART)) >= PART
+        chance = where(spills, load_part(jumps.probability[k], last + k), 0.0)
+        spill, far_spill = spill + chance, fma(chance, k / PART, far_spill)
     return spill, far_spill
 
 
 @inline
 def _leaving(jumps: Jumps, numbers: Floats, biomass: Floats, i: int) -> Triple:
-    """The fish, their weight after no jump, and what they gain for every eight groups."""
-    count = load(numbers, i)
-    weight = fma(count, load(jumps.least_gain, i), load(biomass, i) * jumps.kept_weight)
-    return count, weight, count * (LANES * load(jumps.gain_per_jump, i))
+    """The fish, their weight after no jump, and what they gain for every `PART` groups."""
+    count = load_part(numbers, i)
+    weight = fma(count, load_part(jumps.least_gain, i), load_part(biomass, i) * jumps.kept_weight)
+    return count, weight, count * (PART * load_part(jumps.gain_per_jump, i))
 
 
 @inline
 def _shift(
-    k: int,
-    ahead: Ahead,
-    before: Triple,
-    own: Triple,
-    j: int,
-    tables: tuple[Floats2, Floats2],
-    case: Case,
+    k: int, ahead: Ahead, before: Triple, own: Triple, j: int, tables: Tables, case: Case
 ) -> Ahead:
-    near, middle, far = ahead
+    if k >= PART:
+        return ahead
     count, weight = shifted(before[0], own[0], k), shifted(before[1], own[1], k)
     gain = shifted(before[2], own[2], k)
-    weight = fma(k / LANES, gain, weight) if case.with_gain and k > 0 else weight
-    if k <= case.longest:
-        near = _add(near, count, weight, k, j, tables, case)
-    if k + LANES <= case.longest:
-        weight = weight + gain if case.with_gain else weight
-        middle = _add(middle, count, weight, k + LANES, j + LANES, tables, case)
-    if k + 2 * LANES <= case.longest:
-        weight = weight + gain if case.with_gain else weight
-        far = _add(far, count, weight, k + 2 * LANES, j + 2 * LANES, tables, case)
-    return near, middle, far
+    weight = fma(k / PART, gain, weight) if case.with_gain and k > 0 else weight
+    first, fish = _add(ahead[0], (count, weight, gain), k, j, tables, case)
+    second, fish = _add(ahead[1], fish, k + PART, j + PART, tables, case)
+    third, fish = _add(ahead[2], fish, k + 2 * PART, j + 2 * PART, tables, case)
+    fourth, fish = _add(ahead[3], fish, k + 3 * PART, j + 3 * PART, tables, case)
+    fifth, fish = _add(ahead[4], fish, k + 4 * PART, j + 4 * PART, tables, case)
+    sixth, fish = _add(ahead[5], fish, k + 5 * PART, j + 5 * PART, tables, case)
+    return first, second, third, fourth, fifth, sixth
 
 
 @inline
 def _add(
-    sums: Triple,
-    count: Lanes,
-    weight: Lanes,
-    k: int,
-    j: int,
-    tables: tuple[Floats2, Floats2],
-    case: Case,
-) -> Triple:
-    probability, shares = tables
-    chance = load(probability[k], j)
+    sums: Triple, fish: Triple, k: int, j: int, tables: Tables, case: Case
+) -> tuple[Triple, Triple]:
+    """The sums with the jumps of k groups, and the fish as they would be a part further on."""
+    if k > case.longest:
+        return sums, fish
+    (probability, shares), (count, weight, gain) = tables, fish
+    further = (count, weight + gain if case.with_gain else weight, gain)
+    chance = load_part(probability[k], j)
     carried = fma(chance, weight, sums[1])
     if not case.matures:
-        return fma(chance, count, sums[0]), carried, sums[2]
+        return (fma(chance, count, sums[0]), carried, sums[2]), further
     landing = chance * count  # unfused, so that a share of 1 leaves exactly no fish behind
-    return sums[0] + landing, carried, fma(landing, load(shares[k], j), sums[2])
+    return (sums[0] + landing, carried, fma(landing, load_part(shares[k], j), sums[2])), further
+
+
+@inline
+def _summed(ahead: Ahead, which: int) -> Lanes:
+    near = ahead[0][which] + ahead[1][which] + ahead[2][which]
+    return near + (ahead[3][which] + ahead[4][which] + ahead[5][which])
 
 
 @inline
 def _fold_into_top(row: Floats, top: int, beyond: Lanes) -> None:
-    block = top - top % LANES
-    last, groups = load(row, block), counting_from(block)
+    start = top - top % PART
+    last, groups = load_part(row, start), first_part(counting_from(start))
     reaching = total(beyond + where(groups >= top, last, 0.0))
-    store(row, block, where(groups < top, last, where(groups == top, reaching, 0.0)))
+    store(row, start, where(groups < top, last, where(groups == top, reaching, 0.0)))
+
+
+@inline
+def _end_of_parts(jumps: Jumps) -> int:
+    return jumps.top - jumps.top % PART + PART
+
+
+@inline
+def _zero() -> Lanes:
+    return first_part(splat(0.0))
