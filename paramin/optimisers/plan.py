@@ -1,6 +1,7 @@
 """Which optimisers a fit runs, with their settings."""
 
 import json
+import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 
@@ -96,7 +97,12 @@ def default_width(ranks: int, free_parameter_count: int) -> int:
     # Rank 0 serves each rank in turn, so a round of many costs more. It can hold two moves of
     # every parameter.
     needed = min(ranks / 16, 2 * share, 4)
-    return ranks * int(max(safe, ample, needed, 1))
+    most = int(max(safe, ample, needed, 1))
+    least = max(math.ceil(0.75 * most), int(needed))
+    # A batch of differences is filled up to a multiple of the width, which should add little.
+    rows = free_parameter_count + 1
+    widths = range(ranks * most, ranks * least - 1, -ranks)
+    return min(widths, key=lambda width: max(-rows % width, rows / 10))
 
 
 def build(plan: Plan, problem: Problem) -> Optimiser:

@@ -67,3 +67,9 @@ def test_any_value_is_refused_or_survives_storage(key, value):
 @given(st.integers(1, 2000), st.integers(0, 1000))
 def test_the_default_width_gives_every_rank_an_equal_share(ranks, count):
     assert default_width(ranks, count) in range(ranks, 16 * ranks + 1, ranks)
+
+
+@pytest.mark.parametrize(("count", "width"), [(63, 16), (53, 14), (59, 16), (48, 14)])
+def test_the_default_width_shrinks_only_to_spare_a_batch_of_differences(count, width):
+    """54 differences would be filled to 64 at a width of 16, and to 56 at 14."""
+    assert default_width(2, count) == width
