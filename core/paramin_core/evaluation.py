@@ -63,6 +63,7 @@ class Task(IntEnum):
     RUN_STEP = 4
     CLOSE_STEP = 5
     FINISH = 6
+    ORDER = 7  # only find where each point of a batch parts from the others
 
 
 _simulation_at = table_at(Simulation)
@@ -77,12 +78,14 @@ def execute(
     scores: Floats2,
     residuals: Floats2,
 ) -> None:
-    """`scratch` has two rows, with a place for each point."""
+    """`scratch` has two rows, with a place for each point: the order, and the save it parts at."""
     simulation = _simulation_at(address)
     ecosystem = simulation.ecosystem
     is_whole = task == Task.SCORES or task == Task.RESIDUALS
     order = scratch[0]
     _set_order(simulation, points, scratch[1], order)
+    if task == Task.ORDER:
+        return
     for turn, row in enumerate(order):
         steps = range(step, step + 1)
         if is_whole or task == Task.BEGIN:

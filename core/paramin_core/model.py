@@ -11,14 +11,14 @@ from numba import types
 from paramin_core.evaluation import Task, execute
 from paramin_core.gadget import spec as gadget
 from paramin_core.native.cache import compiled
-from paramin_core.native.table import Floats, Floats2, Linked
+from paramin_core.native.table import Floats, Floats2, Ints2, Linked
 from paramin_core.tables.assemble import assemble
 
 #: The most of a length group that can be eaten in a step: Gadget's `-maxratio`.
 DEFAULT_MAX_SHARE = 0.95
 
 _PENALTIES = (gadget.Penalty, gadget.Understocking, gadget.MigrationPenalty, gadget.HarvestRule)
-_NO_RESIDUALS = np.zeros((0, 0))
+_NO_ROWS = np.zeros((0, 0))
 
 
 @cache
@@ -85,7 +85,7 @@ class Model:
 
     def evaluate(self, points: Floats2) -> Floats2:
         """Unweighted scores, [point, component]. A score that is not a number stays so."""
-        return self._execute(Task.SCORES, 0, points, _NO_RESIDUALS)
+        return self._execute(Task.SCORES, 0, points, _NO_ROWS)
 
     def evaluate_with_residuals(
         self, points: Floats2, out: Floats2 | None = None
@@ -98,14 +98,15 @@ class Model:
 
     def efforts(self, points: Floats2) -> Floats:
         """About what share of a whole run each point of a batch will need."""
-        centre = np.where(points[0] == points[-1], points[0], points[len(points) // 2])
-        return ((points != centre) * self._effort_of_switch).max(axis=1, initial=0.0)
+        scratch = np.empty((2, len(points)), dtype=np.int64)
+        self._call(Task.ORDER, 0, points, scratch, _NO_ROWS, _NO_ROWS)
+        return self._effort_from_save[scratch[1]]
 
     @cached_property
-    def _effort_of_switch(self) -> Floats:
+    def _effort_from_save(self) -> Floats:
         simulation = self.tables.simulation
         end = min(np.flatnonzero(simulation.ending.is_tried_at), default=self.spec.time.step_count)
-        return 1 - simulation.save_steps[simulation.save_of] / end
+        return np.maximum(1 - simulation.save_steps / end, 0.0)
 
     def walk(self, point: Floats) -> Iterator[Moment]:
         """Run one point with the same kernel, pausing twice a step and keeping every quantity.
@@ -115,20 +116,23 @@ class Model:
         points = np.array([point], dtype=np.float64)
         for movement in self.tables.named.movements:
             movement.transfer.balance[:] = 0.0
-        self._execute(Task.BEGIN, 0, points, _NO_RESIDUALS)
+        self._execute(Task.BEGIN, 0, points, _NO_ROWS)
         for step in range(self.spec.time.step_count):
-            self._execute(Task.OPEN_STEP, step, points, _NO_RESIDUALS)
+            self._execute(Task.OPEN_STEP, step, points, _NO_ROWS)
             yield Moment(step, at_start=True)
-            self._execute(Task.RUN_STEP, step, points, _NO_RESIDUALS)
+            self._execute(Task.RUN_STEP, step, points, _NO_ROWS)
             yield Moment(step, at_start=False)
-            self._execute(Task.CLOSE_STEP, step, points, _NO_RESIDUALS)
-        self.scores = self._execute(Task.FINISH, 0, points, _NO_RESIDUALS)[0]
+            self._execute(Task.CLOSE_STEP, step, points, _NO_ROWS)
+        self.scores = self._execute(Task.FINISH, 0, points, _NO_ROWS)[0]
 
     def _execute(self, task: Task, step: int, points: Floats2, residuals: Floats2) -> Floats2:
+        scores = np.empty((len(points), len(self.scores)))
+        scratch = np.empty((2, len(points)), dtype=np.int64)
+        self._call(task, step, points, scratch, scores, residuals)
+        return scores
+
+    def _call(self, task: Task, step: int, points: Floats2, *outputs: Floats2 | Ints2) -> None:
         points = np.require(points, np.float64, ["C", "W"])
         if points.ndim != 2 or points.shape[1] != len(self.spec.switches):
             raise ValueError(f"expected rows of {len(self.spec.switches)} values")
-        scores = np.empty((len(points), len(self.scores)))
-        scratch = np.empty((2, len(points)), dtype=np.int64)
-        load_kernel()(self._linked.address, int(task), step, points, scratch, scores, residuals)
-        return scores
+        load_kernel()(self._linked.address, int(task), step, points, *outputs)

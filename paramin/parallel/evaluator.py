@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from paramin.errors import RunError, describe
 from paramin.objective import Evaluations, Floats, Objective
@@ -41,11 +42,21 @@ class Work:
 
 @dataclass(slots=True)
 class Chunk:
-    """Neighbouring rows of a batch, which the simulator can share work between."""
+    """Rows of a batch that the simulator can share work between.
+
+    Residuals are written in place, so rows that want them are neighbours.
+    """
 
     work: Work
     start: int
     stop: int
+    #: The batch's rows in another order, if `start` and `stop` are places in that.
+    order: NDArray[np.intp] | None = None
+
+    @property
+    def rows(self) -> slice | NDArray[np.intp]:
+        places = slice(self.start, self.stop)
+        return places if self.order is None else self.order[places]
 
     @property
     def size(self) -> int:
@@ -175,7 +186,7 @@ class Evaluator:
         """Remove up to `size` rows from the head of the queue."""
         head = self._queue[0]
         size = min(size, head.size, self._largest_chunk(head.work))
-        chunk = Chunk(head.work, head.start, head.start + size)
+        chunk = Chunk(head.work, head.start, head.start + size, head.order)
         head.start += size
         self._waiting -= size
         if not head.size:
@@ -192,7 +203,7 @@ class Evaluator:
         return max(1, int(size))
 
     def _evaluate_here(self, chunk: Chunk) -> None:
-        work, rows = chunk.work, slice(chunk.start, chunk.stop)
+        work, rows = chunk.work, chunk.rows
         residuals = None if work.residuals is None else work.residuals[rows]
         began = time.perf_counter()
         try:
@@ -212,7 +223,7 @@ class Evaluator:
             self._costs[key].update(each)
         else:
             self._costs[key] = Cost(each)
-        chunk.work.done[chunk.start : chunk.stop] = True
+        chunk.work.done[chunk.rows] = True
         self._settle(chunk)
 
     def _fail(self, chunk: Chunk, message: str) -> None:

@@ -201,9 +201,11 @@ class MpiEvaluator(Evaluator):
         """One chunk for each rank, with rank 0's last."""
         batch = self._queue[0]
         objective: Any = batch.work.objective
-        *sizes, own = self._dealer.deal(
-            objective.efforts(batch.work.points[batch.start : batch.stop])
-        )
+        efforts = objective.efforts(batch.work.points[batch.rows])
+        if batch.work.residuals is None and batch.start == 0:
+            batch.order = efforts.argsort(kind="stable")
+            efforts = efforts[batch.order]
+        *sizes, own = self._dealer.deal(efforts.tolist())
         for peer, size in zip(self._peers, sizes, strict=True):
             if size:
                 self._send(peer, size, now)
@@ -220,7 +222,7 @@ class MpiEvaluator(Evaluator):
     def _send(self, peer: _Peer, size: int, now: float) -> int:
         """Send the next chunk of up to `size` points. Returns how many it has."""
         chunk = self._take(size)
-        work, rows = chunk.work, slice(chunk.start, chunk.stop)
+        work, rows = chunk.work, chunk.rows
         residuals = chunk.flat_residuals()
         message = np.empty(2 + chunk.size * work.points.shape[1])
         message[0], message[1] = self._keys[id(work.objective)], len(residuals)
@@ -259,7 +261,7 @@ class MpiEvaluator(Evaluator):
     def _receive(self, peer: _Peer, chunk: Chunk, reply: Floats) -> None:
         seconds = float(reply[0])
         if seconds != FAILED:
-            chunk.work.scores[chunk.start : chunk.stop] = reply[1:].reshape(chunk.size, -1)
+            chunk.work.scores[chunk.rows] = reply[1:].reshape(chunk.size, -1)
             self._latest_chunk = seconds
             self._dealer.hear(peer.rank - 1, seconds)
             self._slowest_chunk = max(self._slowest_chunk, seconds)

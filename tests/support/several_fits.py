@@ -20,6 +20,13 @@ def brittle(x):
     return valley(x)
 
 
+class Foreseen(FunctionObjective):
+    """Its short batches are dealt out, in the order of their efforts."""
+
+    def efforts(self, points):
+        return 7 * points[:, 0] % 5 / 5
+
+
 def fits():
     return [toy_fit(name="a"), toy_fit(np.square, name="b", width=7), toy_fit(brittle, name="c")]
 
@@ -38,6 +45,11 @@ def task(evaluator):
         ramps = FunctionObjective(partial(ramp, count=count), box(1))
         results = evaluator.evaluate(ramps, points[:4], residuals=True)
         assert np.array_equal(results.residuals, points[:4] * np.arange(count))
+    foreseen = Foreseen(partial(ramp, count=2), box(1))
+    for residuals in (False, False, True):  # The first only finds what a point costs.
+        results = evaluator.evaluate(foreseen, points[:20], residuals=residuals)
+        assert np.array_equal(results.scores, points[:20] ** 2)
+    assert np.array_equal(results.residuals, points[:20] * [0, 1])
     print("all agree")
     return 0
 
