@@ -113,23 +113,15 @@ def _lower_load_within(context: Any, builder: Any, signature: Any, arguments: An
     return call_llvm(builder, "llvm.masked.load.v8f64.p0", pointer, INT(8), inside, VECTOR(None))
 
 
-class _PlainStore(ir.StoreInstr):
-    """LLVM turns a store that may change nothing into a masked one, which on AMD's AVX2 processors
-    takes about ten times as long. It leaves a volatile store as it is.
-    """
-
-    def descr(self, parts: list[str]) -> None:
-        value, pointer = self.operands
-        parts.append(f"store volatile {value.type} {value.get_reference()}, ")
-        parts.append(f"{pointer.type} {pointer.get_reference()}, align 8\n")
-
-
 @lower_builtin(store, types.Array, types.Integer, LanesType)
 def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     pointer = _address(context, builder, signature, arguments, True)[0]
-    instruction = builder.store(arguments[2], pointer, align=8)
+    value = arguments[2]
     if not HAS_AVX512:
-        instruction.__class__ = _PlainStore
+        # LLVM would turn a store that may change nothing into a masked one, which is slow on AMD.
+        fence = f"llvm.arithmetic.fence.v{value.type.count}f64"
+        value = call_llvm(builder, fence, value, result=value.type)
+    builder.store(value, pointer, align=8)
     return context.get_dummy_value()
 
 
