@@ -5,12 +5,14 @@ import socket
 from contextlib import suppress
 from datetime import UTC, datetime
 from importlib import metadata
+from itertools import takewhile
 from pathlib import Path
 
 from paramin import __version__
 
 #: A different one of any of these may round differently.
 _DECIDE_DIGITS = ("paramin", "numpy", "scipy", "numba", "processor")
+_VECTORS = {"avx512f": "AVX-512", "avx2": "AVX2"}
 
 
 def describe_launch(command_line: str, ranks: int, mpi: str) -> dict[str, str]:
@@ -31,7 +33,8 @@ def changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
     return [
         f"{name} was {before.get(name)} and is now {now[name]}"
         for name in _DECIDE_DIGITS
-        if before.get(name) != now[name]
+        # Release 0.1.0 named a processor without its vectors.
+        if before.get(name) not in (now[name], now[name].rpartition(", AVX")[0] or now[name])
     ]
 
 
@@ -42,10 +45,13 @@ def _version(package: str) -> str:
         return "unknown"
 
 
-def processor() -> str:
-    with suppress(OSError), Path("/proc/cpuinfo").open() as lines:
-        for line in lines:
+def processor(cpuinfo: Path = Path("/proc/cpuinfo")) -> str:
+    """Its vectors decide the order of sums, and virtual machines give many kinds one name."""
+    facts: dict[str, str] = {}
+    with suppress(OSError), cpuinfo.open() as lines:
+        for line in takewhile(str.strip, lines):  # the first core will do
             key, _, value = line.partition(":")
-            if key.strip() in ("model name", "CPU part"):
-                return f"{platform.machine()} {value.strip()}"
-    return f"{platform.machine()} {platform.processor()}".strip()
+            facts[key.strip()] = value.strip()
+    name = facts.get("model name") or facts.get("CPU part") or platform.processor()
+    vectors = [label for flag, label in _VECTORS.items() if flag in facts.get("flags", "").split()]
+    return ", ".join([f"{platform.machine()} {name}".strip(), *vectors[:1]])
