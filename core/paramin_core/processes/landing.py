@@ -123,11 +123,8 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
     spill, far_spill = _spill(jumps, end - PART, case.longest)
     for age in ages:
         tables = (jumps.probability, shares[age])
-        before, ahead, had_fish = (
-            nothing,
-            (nothing, nothing, nothing, nothing, nothing, nothing),
-            False,
-        )
+        before, had_fish = nothing, False
+        ahead = (nothing, nothing, nothing, nothing, nothing, nothing)
         # What is shifted out of the last part needs a turn of its own only to mature.
         for j in range(0, end + PART * case.matures, PART):
             is_row = j < end or not case.matures
@@ -148,11 +145,8 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
                 store(fish.biomass[age], j, ahead[0][1])
                 if case.matures:
                     store(fish.maturing[age], j, ahead[0][2])
-                before, ahead, had_fish = (
-                    own,
-                    (ahead[1], ahead[2], ahead[3], ahead[4], ahead[5], nothing),
-                    has_fish,
-                )
+                before, had_fish = own, has_fish
+                ahead = (ahead[1], ahead[2], ahead[3], ahead[4], ahead[5], nothing)
         beyond_count, beyond_weight = _summed(ahead, 0), _summed(ahead, 1)
         if not case.matures:
             count, weight, gain = before
