@@ -106,7 +106,7 @@ class Model:
     def _effort_from_save(self) -> Floats:
         simulation = self.tables.simulation
         end = min(np.flatnonzero(simulation.ending.is_tried_at), default=self.spec.time.step_count)
-        return np.maximum(1 - simulation.save_steps / end, 0.0)
+        return 1 - simulation.save_steps / end
 
     def walk(self, point: Floats) -> Iterator[Moment]:
         """Run one point with the same kernel, pausing twice a step and keeping every quantity.

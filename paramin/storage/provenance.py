@@ -34,7 +34,7 @@ def changes(before: dict[str, str], now: dict[str, str]) -> list[str]:
         f"{name} was {before.get(name)} and is now {now[name]}"
         for name in _DECIDE_DIGITS
         # Release 0.1.0 named a processor without its vectors.
-        if before.get(name) not in (now[name], now[name].rpartition(", AVX")[0] or now[name])
+        if before.get(name) not in (now[name], now[name].partition(", AVX")[0])
     ]
 
 

@@ -21,6 +21,7 @@ from paramin_core.native.lanes import (
     LanesType,
     broadcast,
     call_llvm,
+    llvm_operation,
     shuffle,
 )
 from paramin_core.native.table import WORD, Floats, Ints
@@ -67,13 +68,13 @@ def _is_row(kind: Any) -> bool:
     return is_array and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
 
-for _load in (load, load_within):
-    type_callable(_load)(
-        lambda _context: lambda row, start: LanesType(LANES) if _is_row(row) else None
-    )
-type_callable(load_part)(
-    lambda _context: lambda row, start: LanesType(PART) if _is_row(row) else None
-)
+def _loading(width: int) -> Any:
+    return lambda _context: lambda row, start: LanesType(width) if _is_row(row) else None
+
+
+type_callable(load)(_loading(LANES))
+type_callable(load_within)(_loading(LANES))
+type_callable(load_part)(_loading(PART))
 type_callable(store)(
     lambda _context: lambda row, start, value: types.none if _is_row(row) else None
 )
@@ -119,8 +120,7 @@ def _lower_store(context: Any, builder: Any, signature: Any, arguments: Any) -> 
     value = arguments[2]
     if not HAS_AVX512:
         # LLVM would turn a store that may change nothing into a masked one, which is slow on AMD.
-        fence = f"llvm.arithmetic.fence.v{value.type.count}f64"
-        value = call_llvm(builder, fence, value, result=value.type)
+        value = llvm_operation("arithmetic.fence")(builder, value)
     builder.store(value, pointer, align=8)
     return context.get_dummy_value()
 

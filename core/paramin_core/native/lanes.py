@@ -68,7 +68,9 @@ def call_llvm(builder: Any, name: str, *arguments: Any, result: Any = VECTOR) ->
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
-def _intrinsic(name: str) -> Callable[..., Any]:
+def llvm_operation(name: str) -> Callable[..., Any]:
+    """Emits LLVM's intrinsic of that name, for vectors of any one width."""
+
     def emit(builder: Any, *vectors: Any) -> Any:
         kind = vectors[0].type
         return call_llvm(builder, f"llvm.{name}.v{kind.count}f64", *vectors, result=kind)
@@ -142,7 +144,7 @@ _register(operator.and_, _MaskType, 2, ir.IRBuilder.and_)
 _register(operator.or_, _MaskType, 2, ir.IRBuilder.or_)
 _register(operator.invert, _MaskType, 1, lambda builder, x: builder.xor(x, x.type(1)))
 _register(operator.neg, LanesType, 1, ir.IRBuilder.fneg)
-_register(abs, LanesType, 1, _intrinsic("fabs"))
+_register(abs, LanesType, 1, llvm_operation("fabs"))
 
 
 @_compiled_as(lambda _builder, x: x)
@@ -160,7 +162,7 @@ def first_part(x: Lanes) -> Lanes:
     return x[:PART]
 
 
-@_compiled_as(_intrinsic("fmuladd"))
+@_compiled_as(llvm_operation("fmuladd"))
 def fma(a: Lanes | float, b: Lanes | float, c: Lanes | float) -> Lanes:
     """a * b + c, in one instruction where the processor has it."""
     return np.multiply(a, b) + c
@@ -171,7 +173,7 @@ def where(mask: Mask, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
     return np.where(mask, chosen, otherwise)
 
 
-@_compiled_as(_intrinsic("sqrt"))
+@_compiled_as(llvm_operation("sqrt"))
 def sqrt(x: Lanes) -> Lanes:
     return np.sqrt(x)
 

@@ -6,7 +6,8 @@ cache, without the parameters that cannot affect it, which in a model through ti
 
 from paramin_core.native import inline
 from paramin_core.native.access import load, load_part, load_within, store
-from paramin_core.native.lanes import LANES, PART, Lanes, any_lane, first_part, fma, splat, total
+from paramin_core.native.lanes import LANES, PART, Lanes, any_lane, fma, splat, total
+from paramin_core.native.rows import zero_part
 from paramin_core.native.table import Floats, Floats2, Ints, Ints2
 
 #: The residuals in one stretch.
@@ -55,7 +56,7 @@ def _difference(
 ) -> tuple[float, float, bool]:
     slope, offset, size = splat(0.0), splat(0.0), splat(0.0)
     for k in range(0, len(centre), LANES):
-        if k + LANES <= len(centre):
+        if k + LANES <= len(centre):  # only the last needs the slower, masked loads
             own, back, front = load(centre, k), load(behind, k), load(ahead, k)
         else:
             own, back, front = load_within(centre, k), load_within(behind, k), load_within(ahead, k)
@@ -71,7 +72,7 @@ def _add_tile(
     room: Floats2, i: int, j: int, length: int, weight: float, live: Ints, sums: Floats2
 ) -> None:
     """Four rows by two, so that their sums stay in registers."""
-    zero = first_part(splat(0.0))
+    zero = zero_part()
     left = right = (zero, zero, zero, zero)
     a, b, c, d = room[i], room[i + 1], room[i + 2], room[i + 3]
     for k in range(0, length, PART):

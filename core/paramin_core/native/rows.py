@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from paramin_core.native import inline
 from paramin_core.native.access import load, store
-from paramin_core.native.lanes import LANES, Lanes, fma, splat, total
+from paramin_core.native.lanes import LANES, Lanes, first_part, fma, splat, total
 from paramin_core.native.table import Floats, Floats2
 
 
@@ -31,6 +31,11 @@ def padded(values: ArrayLike, filler: float = 0.0) -> NDArray[np.float64]:
     result[..., : array.shape[-1]] = array
     result[..., array.shape[-1] :] = filler
     return result
+
+
+@inline
+def zero_part() -> Lanes:
+    return first_part(splat(0.0))
 
 
 @inline

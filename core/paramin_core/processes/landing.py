@@ -22,7 +22,7 @@ from paramin_core.native.lanes import (
     total,
     where,
 )
-from paramin_core.native.rows import add, blocks, padded_length
+from paramin_core.native.rows import add, blocks, padded_length, zero_part
 from paramin_core.native.table import Floats, Floats2, Floats3
 from paramin_core.processes.jumps import Jumps
 
@@ -94,10 +94,10 @@ def _far_jumps(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, matures: 
             for which, sums in enumerate((arrived, carried, maturing)):
                 store(landed[which], j, sums)
         for which in range(3):
-            beyond = _zero()
+            beyond = zero_part()
             for j in range(_end_of_parts(jumps), len(landed[which]), PART):
                 beyond += load_part(landed[which], j)
-                store(landed[which], j, _zero())  # some of it is the padding of a row of fish
+                store(landed[which], j, zero_part())  # some of it is the padding of the fish
             _fold_into_top(landed[which], jumps.top, beyond)
 
 
@@ -119,7 +119,7 @@ def _near_jumps(
 
 @inline
 def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -> None:
-    nothing, end = (_zero(), _zero(), _zero()), _end_of_parts(jumps)
+    nothing, end = (zero_part(), zero_part(), zero_part()), _end_of_parts(jumps)
     spill, far_spill = _spill(jumps, end - PART, case.longest)
     for age in ages:
         tables = (jumps.probability, shares[age])
@@ -161,7 +161,7 @@ def _sweep(jumps: Jumps, fish: Fish, ages: range, shares: Floats3, case: Case) -
 @inline
 def _spill(jumps: Jumps, last: int, longest: int) -> tuple[Lanes, Lanes]:
     """By source: the sums of P and of P k / PART, over the jumps shifted out of the part."""
-    spill, far_spill = _zero(), _zero()
+    spill, far_spill = zero_part(), zero_part()
     for k in range(1, longest + 1):
         spills = first_part(counting_from(k % PART)) >= PART
         chance = where(spills, load_part(jumps.probability[k], last + k), 0.0)
@@ -229,8 +229,3 @@ def _fold_into_top(row: Floats, top: int, beyond: Lanes) -> None:
 @inline
 def _end_of_parts(jumps: Jumps) -> int:
     return jumps.top - jumps.top % PART + PART
-
-
-@inline
-def _zero() -> Lanes:
-    return first_part(splat(0.0))
